@@ -6,7 +6,7 @@ from typing import Protocol
 
 import smbus2
 
-from drivers.errors import SmartseatError
+from smartseat import SmartseatError
 
 
 class SpiPort(Protocol):

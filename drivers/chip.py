@@ -3,20 +3,12 @@
 from collections.abc import Callable, Generator
 from typing import TypeVar
 
-from drivers.errors import SmartseatError
+from drivers.errors import ChipError
 
 T = TypeVar("T")
 
 # No driver sleeps. It yields the seconds to wait, so that other chips can use the bus meanwhile.
 Steps = Generator[float, None, T]
-
-
-class ChipError(SmartseatError):
-    """The chip answered, but not as a working one does."""
-
-
-class SamplesLostError(ChipError):
-    """A FIFO overflowed or lost its alignment. Emptying it is enough."""
 
 
 def wait_for(done: Callable[[], object], what: str, limit_s: float) -> Steps[None]:

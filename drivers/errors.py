@@ -1,5 +1,11 @@
-"""The root of the errors that a user can act on."""
+"""What a chip's driver raises."""
+
+from smartseat import SmartseatError
 
 
-class SmartseatError(Exception):
-    """One line that names the cause and the remedy. Commands print it without a traceback."""
+class ChipError(SmartseatError):
+    """The chip answered, but not as a working one does."""
+
+
+class SamplesLostError(ChipError):
+    """A FIFO overflowed or lost its alignment. Emptying it is enough."""

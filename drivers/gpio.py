@@ -7,7 +7,7 @@ import struct
 from pathlib import Path
 from typing import Any
 
-from drivers.errors import SmartseatError
+from smartseat import SmartseatError
 
 HEADER_LABELS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")
 _CHIP_INFO = struct.Struct("32s32sI")  # name, label, lines

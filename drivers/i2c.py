@@ -6,7 +6,8 @@ from collections.abc import Callable
 from smbus2 import i2c_msg
 
 from drivers.buses import I2cPort
-from drivers.chip import ChipError, T
+from drivers.chip import T
+from drivers.errors import ChipError
 
 ATTEMPTS = 3
 

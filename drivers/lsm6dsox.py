@@ -2,7 +2,8 @@
 
 import struct
 
-from drivers.chip import ChipError, SamplesLostError, Steps
+from drivers.chip import Steps
+from drivers.errors import ChipError, SamplesLostError
 from drivers.i2c import Registers
 
 FIFO_RATES = 0x09

@@ -2,7 +2,8 @@
 
 import struct
 
-from drivers.chip import ChipError, SamplesLostError, Steps, wait_for
+from drivers.chip import Steps, wait_for
+from drivers.errors import ChipError, SamplesLostError
 from drivers.i2c import Registers
 
 INTERRUPTS = 0x00

@@ -4,7 +4,7 @@ import struct
 from collections.abc import Sequence
 
 from drivers.buses import SpiPort
-from drivers.chip import ChipError
+from drivers.errors import ChipError
 from drivers.spi import SpiMessage, configure
 
 CODES = 4096

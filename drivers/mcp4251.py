@@ -1,7 +1,7 @@
 """MCP4251: two digital pots on SPI, each the feedback divider of an amplifier's second stage."""
 
 from drivers.buses import SpiPort
-from drivers.chip import ChipError
+from drivers.errors import ChipError
 from drivers.spi import configure
 
 FIRST_STAGE_GAIN = 10

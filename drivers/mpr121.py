@@ -3,7 +3,8 @@
 import math
 import struct
 
-from drivers.chip import ChipError, Steps
+from drivers.chip import Steps
+from drivers.errors import ChipError
 from drivers.i2c import Registers
 
 STATUS = 0x00

@@ -1,6 +1,7 @@
 """NAU7802: a 24-bit converter for the load cells, on I2C."""
 
-from drivers.chip import ChipError, Steps, wait_for
+from drivers.chip import Steps, wait_for
+from drivers.errors import ChipError
 from drivers.i2c import Registers
 
 POWER = 0x00

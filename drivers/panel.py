@@ -4,8 +4,8 @@ from typing import Any, Self
 
 from gpiozero import GPIOZeroError, InputDevice, OutputDevice
 
-from drivers.errors import SmartseatError
 from drivers.wiring import PanelWiring
+from smartseat import SmartseatError
 
 
 class Panel:

@@ -3,9 +3,10 @@
 import struct
 
 from drivers.buses import SerialPort
-from drivers.chip import ChipError, Steps
-from drivers.errors import SmartseatError
+from drivers.chip import Steps
+from drivers.errors import ChipError
 from drivers.r503_packets import COMMAND, REPLY, Packet, PacketParser
+from smartseat import SmartseatError
 
 CAPTURE, FEATURES, SEARCH, MERGE, STORE, DELETE = 0x01, 0x02, 0x04, 0x05, 0x06, 0x0C
 PARAMETERS, VERIFY_PASSWORD, COUNT, RING = 0x0F, 0x13, 0x1D, 0x35

@@ -5,7 +5,7 @@ import struct
 from collections.abc import Sequence
 
 from drivers.buses import SpiPort
-from drivers.chip import ChipError
+from drivers.errors import ChipError
 
 # struct spi_ioc_transfer: tx, rx, length, speed, delay, bits, cs_change, and four unused bytes.
 TRANSFER = struct.Struct("=QQIIHBB4x")

@@ -7,7 +7,7 @@ from typing import ClassVar, Self
 
 import msgspec
 
-from drivers.errors import SmartseatError
+from smartseat import SmartseatError
 
 
 class _Header(msgspec.Struct):

@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
-from drivers.errors import SmartseatError
 from edge.documents import write_atomically
 from edge.settings.loader import load_settings
 from edge.settings.secret import reveal
 from edge.text import decode
+from smartseat import SmartseatError
 
 FILE = click.Path(path_type=Path)
 

@@ -5,8 +5,8 @@ import stat
 
 import pytest
 
-from drivers.errors import SmartseatError
 from edge.documents import Document
+from smartseat import SmartseatError
 
 
 class Notes(Document, frozen=True):

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
 from drivers.buses import Buses
-from drivers.chip import ChipError, Steps
+from drivers.chip import Steps
 from drivers.clock import Clock, Pace
-from drivers.errors import SmartseatError
+from drivers.errors import ChipError
 from drivers.i2c import Registers
 from drivers.wiring.chips import Chip, I2cChip
+from smartseat import SmartseatError
 
 RETRY_AFTER_S = (0.1, 0.5, 1.0, 2.0)
 PROBATION_S = 2.0  # a fault stands until the chip has worked for this long

@@ -3,7 +3,8 @@
 from typing import Protocol
 
 from drivers.channels import ACCEL, GYRO
-from drivers.chip import SamplesLostError, Steps
+from drivers.chip import Steps
+from drivers.errors import SamplesLostError
 from drivers.lsm6dsox import Lsm6dsox
 from drivers.max30102 import FULL_SCALE, Max30102
 from drivers.mpu6050 import Mpu6050

@@ -7,11 +7,11 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from drivers.errors import SmartseatError
 from drivers.virtual import actions as act
 from drivers.virtual.actions import Action
 from drivers.virtual.simulation import Simulation
 from drivers.virtual.sitter import SITTER_A, SITTER_B, Sitter
+from smartseat import SmartseatError
 
 REHEARSAL = "calibration"
 REHEARSAL_KG = 20.0

@@ -7,7 +7,6 @@ from contextlib import suppress
 from functools import partial
 from queue import SimpleQueue
 
-from drivers.errors import SmartseatError
 from edge.alarms.board import AlarmBoard, Change
 from edge.alarms.push.page import Page, alarm_page
 from edge.alarms.push.pager import Pager
@@ -16,6 +15,7 @@ from edge.settings import Settings
 from edge.settings.notify import by_name
 from edge.store.alarms import save_alarm, standing_alarms
 from edge.store.writer import Store, Urgency
+from smartseat import SmartseatError
 
 log = logging.getLogger(__name__)
 

@@ -5,9 +5,9 @@ from typing import ClassVar, Self
 from msgspec import field
 from msgspec.structs import replace
 
-from drivers.errors import SmartseatError
 from edge.documents import Document
 from edge.messages.alarm_kinds import Rule, RuleChange, check_change, check_limits
+from smartseat import SmartseatError
 
 Changes = dict[str, RuleChange]  # by kind of alarm
 

@@ -2,8 +2,7 @@
 
 import operator
 
-from edge.alarms.raiser import NOBODY, Raiser, Who
-from edge.alarms.sustained import Sustained
+from edge.alarms.rules import NOBODY, Raiser, Sustained, Who
 from edge.reading import Event, Reading
 
 RATE_CLEAR_S = 30.0

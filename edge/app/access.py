@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 from msgspec import field
 
-from drivers.errors import SmartseatError
 from edge.app.password import Password
 from edge.clock import Clock
 from edge.documents import Document
 from edge.messages.alarm import Moment
+from smartseat import SmartseatError
 
 log = logging.getLogger(__name__)
 

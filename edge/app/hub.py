@@ -9,13 +9,12 @@ from functools import partial
 
 import msgspec
 
-from drivers.errors import SmartseatError
 from edge import systemd
 from edge.app import views
 from edge.app.access import Access
 from edge.app.payloads import MAX_BYTES, MalformedError
 from edge.app.relay import Relay
-from edge.app.seats import Roster, Seats
+from edge.app.seats import KnownSeats, Seats
 from edge.app.stream import Picture
 from edge.app.watch import Watch
 from edge.clock import Clock
@@ -23,12 +22,13 @@ from edge.mqtt.link import Incoming, Link
 from edge.mqtt.topics import Topic
 from edge.settings import Settings
 from edge.settings.mqtt import MqttSettings
+from smartseat import SmartseatError
 
 log = logging.getLogger(__name__)
 
 REFRESH_S = 0.5
 SHORTEST_REFRESH_S = 0.05  # however fast alarms arrive
-CHORES_S = 1.0
+PERIODIC_TASKS_S = 1.0
 
 
 class Hub:
@@ -37,9 +37,9 @@ class Hub:
         self._access = access
         self._loop = asyncio.get_running_loop()
         self._link = Link(_watchful(settings), f"smartseat-app-{secrets.token_hex(4)}")
-        self._saved_roster = Roster.load_or_begin(settings.seat.state_dir)
+        self._saved_known = KnownSeats.load_or_begin(settings.seat.state_dir)
         self._hurried = asyncio.Event()
-        self.seats = Seats(settings.app, clock, self._saved_roster)
+        self.seats = Seats(settings.app, clock, self._saved_known)
         self.relay = Relay(self._link, clock)
         self.watch = Watch(settings, self.seats, clock)
         self.picture = Picture(self.seats)
@@ -53,7 +53,7 @@ class Hub:
         await asyncio.to_thread(self._link.tried.wait, REFRESH_S)  # no false "lost" at the start
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self._keep_refreshing())
-            tasks.create_task(self._keep_doing_chores())
+            tasks.create_task(self._run_periodic_tasks())
 
     def hurry(self) -> None:
         """Something has changed that should not wait for the next refresh."""
@@ -62,7 +62,7 @@ class Hub:
     def close(self) -> None:
         self._link.close()
         self.watch.close()
-        self._save(self.seats.roster())
+        self._save(self.seats.known())
 
     def _hand_over(self, topic: Topic, message: Incoming) -> None:
         """On the network thread."""
@@ -114,18 +114,18 @@ class Hub:
         }
         self.picture.show(views.encode(app), views.encode(alarms), summaries)
 
-    async def _keep_doing_chores(self) -> None:
+    async def _run_periodic_tasks(self) -> None:
         while True:
-            await asyncio.sleep(CHORES_S)
+            await asyncio.sleep(PERIODIC_TASKS_S)
             self.relay.resend_held_answers(list(self.seats))
             await asyncio.to_thread(self._access.reload_password)
-            await asyncio.to_thread(self._save, self.seats.roster())
+            await asyncio.to_thread(self._save, self.seats.known())
 
-    def _save(self, roster: Roster) -> None:
-        if roster != self._saved_roster:
-            self._saved_roster = roster
+    def _save(self, known: KnownSeats) -> None:
+        if known != self._saved_known:
+            self._saved_known = known
             try:
-                roster.save(self._settings.seat.state_dir)
+                known.save(self._settings.seat.state_dir)
             except SmartseatError as error:
                 log.warning("%s", error)
 

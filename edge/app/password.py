@@ -6,8 +6,8 @@ import secrets
 import unicodedata
 from typing import Self
 
-from drivers.errors import SmartseatError
 from edge.documents import Document
+from smartseat import SmartseatError
 
 SHORTEST = 8
 LONGEST = 200

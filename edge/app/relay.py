@@ -5,13 +5,13 @@ import uuid
 
 import msgspec
 
-from drivers.errors import SmartseatError
 from edge.app.payloads import MalformedError
 from edge.app.seat import Answer, Seat
 from edge.clock import Clock
 from edge.messages import commands
 from edge.mqtt.link import Link
 from edge.mqtt.topics import Topic
+from smartseat import SmartseatError
 
 ACKNOWLEDGE_WAIT_S = 4.0
 USUAL_WAIT_S = 20.0

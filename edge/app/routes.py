@@ -9,7 +9,6 @@ import msgspec
 from aiohttp import WSCloseCode, hdrs, web
 from aiohttp.typedefs import Handler
 
-from drivers.errors import SmartseatError
 from edge.app import guards
 from edge.app.access import Access, TooManyGuessesError, WrongPasswordError
 from edge.app.guards import json_response, refusal, token_of
@@ -19,6 +18,7 @@ from edge.app.seat import Seat
 from edge.app.stream import Stream
 from edge.messages import commands
 from edge.settings.app import AppSettings
+from smartseat import SmartseatError
 
 STATIC = Path(__file__).parent / "static"
 MAX_STREAMS = 100

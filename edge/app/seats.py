@@ -8,7 +8,6 @@ from typing import Literal
 
 from msgspec import field
 
-from drivers.errors import SmartseatError
 from edge.app.payloads import MalformedError
 from edge.app.seat import Seat
 from edge.clock import Clock
@@ -16,6 +15,7 @@ from edge.documents import Document
 from edge.mqtt.topics import Topic
 from edge.settings.app import AppSettings
 from edge.settings.seat import SEAT_ID
+from smartseat import SmartseatError
 
 log = logging.getLogger(__name__)
 
@@ -26,7 +26,7 @@ Contact = Literal["live", "waiting", "silent", "offline", "unknown"]
 Flaw = Literal["malformed", "oversized", "too_many_seats"]
 
 
-class Roster(Document, frozen=True):
+class KnownSeats(Document, frozen=True):
     """Keeps a dead seat missed after a power cut has emptied the broker and restarted the app."""
 
     FILE_NAME = "app-seats.json"
@@ -35,7 +35,7 @@ class Roster(Document, frozen=True):
     retired: tuple[str, ...] = ()
 
     @classmethod
-    def load_or_begin(cls, state_dir: Path) -> "Roster":
+    def load_or_begin(cls, state_dir: Path) -> "KnownSeats":
         try:
             return cls.load(state_dir)
         except SmartseatError as error:
@@ -44,12 +44,12 @@ class Roster(Document, frozen=True):
 
 
 class Seats:
-    def __init__(self, settings: AppSettings, clock: Clock, roster: Roster) -> None:
+    def __init__(self, settings: AppSettings, clock: Clock, known: KnownSeats) -> None:
         self._settings = settings
         self._clock = clock
-        self._seats = {key: Seat(key, clock, name) for key, name in roster.names.items()}
+        self._seats = {key: Seat(key, clock, name) for key, name in known.names.items()}
         for seat in self._seats.values():
-            seat.retired = seat.id in roster.retired
+            seat.retired = seat.id in known.retired
         self._ticked_s = clock.monotonic_s()
         self.broker_fault: str | None = None
         self.broker_lost_s = 0.0
@@ -62,8 +62,8 @@ class Seats:
         seat = self._seats.get(seat_id)
         return None if seat is None or seat.retired else seat
 
-    def roster(self) -> Roster:
-        return Roster(
+    def known(self) -> KnownSeats:
+        return KnownSeats(
             names={seat.id: seat.name for seat in self._seats.values()},
             retired=tuple(seat.id for seat in self._seats.values() if seat.retired),
         )

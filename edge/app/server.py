@@ -10,7 +10,6 @@ from contextlib import AsyncExitStack
 
 from aiohttp import web
 
-from drivers.errors import SmartseatError
 from edge.app.access import Access
 from edge.app.guards import is_loopback
 from edge.app.hub import Hub
@@ -18,6 +17,7 @@ from edge.app.routes import application
 from edge.clock import Clock
 from edge.settings import Settings
 from edge.settings.app import AppSettings
+from smartseat import SmartseatError
 
 log = logging.getLogger(__name__)
 

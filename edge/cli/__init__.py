@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from drivers.errors import SmartseatError
+from smartseat import SmartseatError
 
 # Listed here so that `--help` need import none of them.
 SUMMARIES = {

@@ -15,7 +15,6 @@ from typing import NamedTuple
 
 import click
 
-from drivers.errors import SmartseatError
 from edge.cli.options import FILE, config_option, learnt_option, note_missing_state
 from edge.learnt import Learnt
 from edge.learnt.cuffs import check_cuff
@@ -29,6 +28,7 @@ from edge.settings import Settings
 from edge.settings.loader import load_settings
 from edge.signals.blocks import Block
 from edge.text import printable, quoted
+from smartseat import SmartseatError
 
 MIN_EVERY_S, MAX_EVERY_S = 0.01, 1e9
 PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")

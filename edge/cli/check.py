@@ -14,7 +14,6 @@ from rich.text import Text
 
 from drivers import channels
 from drivers.advice import advise
-from drivers.errors import SmartseatError
 from drivers.sensors.base import NO_BUS
 from edge.cli.options import config_option, virtual_option
 from edge.sampling.claim import NoBusesError
@@ -23,6 +22,7 @@ from edge.sampling.survey import Finding, survey
 from edge.settings import Settings
 from edge.settings.loader import load_settings
 from edge.signals.blocks import Series
+from smartseat import SmartseatError
 
 # As seen by someone who faces the chair.
 _PAD_ROWS = (

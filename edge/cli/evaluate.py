@@ -7,13 +7,13 @@ from pathlib import Path
 
 import click
 
-from drivers.errors import SmartseatError
 from edge.cli.options import config_option, learnt_option, note_missing_state
 from edge.evaluation import measures
 from edge.evaluation.records import find_sets
 from edge.evaluation.scores import Score
 from edge.learnt import Learnt
 from edge.settings.loader import load_settings
+from smartseat import SmartseatError
 
 MEASURES = [module.name for module in pkgutil.iter_modules(measures.__path__)]
 

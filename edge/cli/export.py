@@ -9,7 +9,6 @@ from pathlib import Path
 
 import click
 
-from drivers.errors import SmartseatError
 from edge.care.fhir import fhir_bundle
 from edge.care.selection import Selection
 from edge.care.spreadsheet import TABLES, write_csv
@@ -18,6 +17,7 @@ from edge.documents import write_atomically
 from edge.learnt.people import People
 from edge.settings.loader import load_settings
 from edge.store.schema import DATABASE_NAME, check_version, connect
+from smartseat import SmartseatError
 
 DAY = click.DateTime(["%Y-%m-%d"])
 YEARS = range(1971, 9999)

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import click
 
-from drivers.errors import SmartseatError
 from edge.settings import Settings
 from edge.settings.seat import DEFAULT_STATE
 from edge.text import printable
+from smartseat import SmartseatError
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)

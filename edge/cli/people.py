@@ -9,7 +9,6 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from drivers.errors import SmartseatError
 from edge.cli.from_option import from_option, without_references
 from edge.cli.options import config_option, state_dir, state_option
 from edge.clock import Clock
@@ -18,13 +17,14 @@ from edge.learnt.people import People, Traits
 from edge.messages.commands import Enrol
 from edge.mqtt.ask import ask_seat
 from edge.sampling.recording import Recording
-from edge.service.errands import Errands
-from edge.service.roster import add_person, erase_history, remove_person, roster
+from edge.service.pending import PendingTasks
+from edge.service.people import add_person, erase_history, people_results, remove_person
 from edge.service.state import StateFolder
 from edge.settings import Settings
 from edge.settings.loader import load_settings
 from edge.store.schema import DATABASE_NAME
 from edge.store.writer import Store
+from smartseat import SmartseatError
 
 USUAL_SITTINGS = 5
 
@@ -75,7 +75,9 @@ def add(
         click.echo(ask_seat(settings, Enrol(name=person.name, fingerprint=True)))
     if sittings or not (recorded or weight or fingerprint):
         wanted = sittings or USUAL_SITTINGS
-        folder.change(Errands, lambda errands: errands.enrolling(person.id, wanted, Clock().now()))
+        folder.change(
+            PendingTasks, lambda pending: pending.enrolling(person.id, wanted, Clock().now())
+        )
         click.echo(
             f"Within half an hour, while smartseat is running, have them sit down {wanted} times"
             " in their usual way, staying 20 seconds each time. Keep others out of the chair."
@@ -88,7 +90,7 @@ def add(
 def list_people(state: Path | None, config: Path | None) -> None:
     """Show who is enrolled."""
     folder = _open(state, load_settings(config))
-    if not (people := roster(folder, Clock().now())):
+    if not (people := people_results(folder, Clock().now())):
         click.echo(f"Nobody is enrolled in {folder.path}. Use `smartseat people add NAME`.")
         return
     table = Table("Name", "Weight", "Sittings", "Fingerprint", box=None, pad_edge=False)

@@ -8,12 +8,12 @@ import click
 from rich.console import Console
 from rich.progress import Progress
 
-from drivers.errors import SmartseatError
 from edge.cli.options import FILE, config_option, virtual_option
 from edge.sampling.live import LiveChair, open_chair
 from edge.sampling.recording import RecordingWriter
 from edge.settings.loader import load_settings
 from edge.signals.blocks import Block
+from smartseat import SmartseatError
 
 
 @click.command("record")

@@ -29,7 +29,7 @@ from edge.store.sittings import save_sitting
 from edge.store.writer import Store
 
 DAYS = 7
-LESSONS, LESSON_S = 5, 30
+ENROLMENT_SITTINGS, ENROLMENT_SITTING_S = 5, 30
 # A day: who sits, from which hour, for about how many minutes.
 SITTINGS = ((0, 8, 55), (1, 10, 40), (0, 11, 80), (1, 14, 65), (0, 16, 95), (1, 19, 85))
 SLUMP_CHANCE = 0.12
@@ -47,10 +47,15 @@ def _enrolled() -> People:
     people = People()
     for sitter in DEMO_SITTERS:
         people = people.add(sitter.name)
-        starts_s = range(3, LESSONS * LESSON_S, LESSON_S)
+        starts_s = range(3, ENROLMENT_SITTINGS * ENROLMENT_SITTING_S, ENROLMENT_SITTING_S)
         actions = [act for at_s in starts_s for act in (SitDown(at_s, sitter), StandUp(at_s + 20))]
         channels = (*PADS, WEIGHT)
-        blocks = ideal_blocks(Simulation(actions, seed=1), LESSONS * LESSON_S, channels, block_s=30)
+        blocks = ideal_blocks(
+            Simulation(actions, seed=1),
+            ENROLMENT_SITTINGS * ENROLMENT_SITTING_S,
+            channels,
+            block_s=30,
+        )
         for _, traits in timed_sittings(channels, blocks, Settings()):
             people = people.enrol(people.named(sitter.name).id, traits)
     return people

@@ -15,7 +15,6 @@ from queue import Empty, SimpleQueue
 
 import click
 
-from drivers.errors import SmartseatError
 from edge.clock import Clock
 from edge.demo.narrator import narrate
 from edge.demo.past import invent_past
@@ -23,6 +22,7 @@ from edge.mqtt.broker import LOOPBACK, PrivateBroker, free_port, wait_for_port
 from edge.mqtt.link import Incoming, Link
 from edge.mqtt.topics import Topic
 from edge.settings.mqtt import MqttSettings
+from smartseat import SmartseatError
 
 SEAT_ID, SEAT_NAME = "demo", "Simulated chair"
 SLUMP_S = 80  # when the warning comes in the scenario `evening`

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from drivers.errors import SmartseatError
 from edge.evaluation.records import Record
 from edge.learnt import Learnt
 from edge.learnt.postures import Example, TaughtPostures
 from edge.reading import POSTURES, Posture, Reading
 from edge.settings import Settings
-from edge.sitting.posture.lessons import EXAMPLE_EVERY_S, GET_READY_S, teach_all
+from edge.sitting.posture.teaching import EXAMPLE_EVERY_S, GET_READY_S, teach_all
+from smartseat import SmartseatError
 
 
 class Labelled(NamedTuple):

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from drivers.errors import SmartseatError
 from edge.learnt import Learnt
 from edge.monitor import Monitor, Output
 from edge.reading import Reading
@@ -17,6 +16,7 @@ from edge.settings import Settings
 from edge.sheets.numbers import Numbers, is_missing
 from edge.sheets.sheet import Row, Sheet
 from edge.text import UNDECODABLE, quoted
+from smartseat import SmartseatError
 
 REFERENCE_SUFFIX = ".ref.csv"
 

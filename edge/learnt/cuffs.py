@@ -4,9 +4,9 @@ from typing import Annotated, ClassVar, Self
 
 import msgspec
 
-from drivers.errors import SmartseatError
 from drivers.section import Positive
 from edge.documents import Document
+from smartseat import SmartseatError
 
 ANONYMOUS = ""  # whoever sits in a chair on which nobody is enrolled
 KEPT_READINGS = 8

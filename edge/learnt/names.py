@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from drivers.errors import SmartseatError
+from smartseat import SmartseatError
 
 LONGEST_NAME = 64
 

@@ -12,9 +12,9 @@ from typing import Annotated, ClassVar
 import msgspec
 from msgspec.structs import replace
 
-from drivers.errors import SmartseatError
 from edge.documents import Document
 from edge.learnt.names import clean_name, name_key
+from smartseat import SmartseatError
 
 MOST_PEOPLE = 100
 # Older sittings drop out, which is how a profile follows slow change.

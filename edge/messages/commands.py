@@ -4,10 +4,10 @@ from typing import Annotated, Literal, get_args
 
 import msgspec
 
-from drivers.errors import SmartseatError
 from edge.messages.alarm import Moment
 from edge.messages.alarm_kinds import RuleChange
 from edge.reading import Posture
+from smartseat import SmartseatError
 
 MAX_COMMAND_BYTES = 16_384
 ALL_ALARMS = "all"

@@ -6,12 +6,12 @@ from queue import Empty, SimpleQueue
 
 import msgspec
 
-from drivers.errors import SmartseatError
 from edge.messages.commands import Command
 from edge.messages.payloads import Reply
 from edge.mqtt.link import Incoming, Link
 from edge.mqtt.topics import ONLINE, Topic
 from edge.settings import Settings
+from smartseat import SmartseatError
 
 STATUS_S = 5.0
 REPLY_S = 150.0

@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 from typing import Self
 
-from drivers.errors import SmartseatError
+from smartseat import SmartseatError
 
 LOOPBACK = "127.0.0.1"
 STARTUP_S = 60.0

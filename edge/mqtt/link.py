@@ -16,10 +16,10 @@ from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
-from drivers.errors import SmartseatError
 from edge.mqtt.topics import OFFLINE, ONLINE
 from edge.settings.mqtt import MqttSettings
 from edge.settings.secret import reveal
+from smartseat import SmartseatError
 
 log = logging.getLogger(__name__)
 

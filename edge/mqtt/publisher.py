@@ -47,9 +47,7 @@ class Publisher:
     def event(self, message: Mapping[str, Any], person_id: str | None) -> None:
         self._now_s = message["t"]
         rank = URGENT if message["event"] in URGENT_EVENTS else ORDINARY
-        self.courier.post(
-            message["id"], _letter(Topic.EVENT, message), rank, Urgency.SOON, person_id
-        )
+        self.courier.post(message["id"], _body(Topic.EVENT, message), rank, Urgency.SOON, person_id)
 
     def alarm_change(self, change: Change) -> None:
         what, alarm = change
@@ -64,15 +62,15 @@ class Publisher:
             "time": rfc3339(alarm.raised_at if what == "raised" else self._clock.now()),
             "alarm": alarm,
         }
-        letter = _letter(Topic.EVENT, message)
-        self.courier.post(event_id, letter, URGENT, Urgency.SYNCED, alarm.person_id)
+        body = _body(Topic.EVENT, message)
+        self.courier.post(event_id, body, URGENT, Urgency.SYNCED, alarm.person_id)
 
     def retain(self, topic: Topic, state: Health | Standing) -> None:
         """Publishes it if it has changed. The outbox holds it back until its alarms are synced."""
         if self._retained.get(topic) != state:
             self._retained[topic] = state
             rank = URGENT if topic is Topic.ALARMS else LAST
-            self.courier.post(topic, _letter(topic, state), rank, Urgency.LATER)
+            self.courier.post(topic, _body(topic, state), rank, Urgency.LATER)
 
     def reply(self, reply: Reply) -> None:
         self._link.publish(Topic.REPLY.of(self._seat_id), msgspec.json.encode(reply), qos=1)
@@ -82,8 +80,8 @@ class Publisher:
         self._retained = {}
         self.courier.retry_now()
 
-    def _deliver(self, letter: str) -> None:
-        name, payload = letter.split(" ", 1)
+    def _deliver(self, body: str) -> None:
+        name, payload = body.split(" ", 1)
         topic = Topic(name).of(self._seat_id)
         self._link.tried.wait(ANSWER_S)
         answers: SimpleQueue[bool] = SimpleQueue()
@@ -97,5 +95,5 @@ class Publisher:
             raise DeliveryError(f"The broker refuses messages on {topic}. Check its ACL.")
 
 
-def _letter(topic: Topic, message: object) -> str:
+def _body(topic: Topic, message: object) -> str:
     return f"{topic} {msgspec.json.encode(message).decode()}"

@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
-from drivers.errors import SmartseatError
 from edge.report.terminal import URGENT_EVENTS, clock
 from edge.report.traces import MAX_MARKS, Envelope, Traces
 from edge.signals.blocks import Floats
 from edge.text import printable
+from smartseat import SmartseatError
 
 _GREY, _BLUE, _RED, _GREEN = "#56616b", "#1f6fb2", "#c4372d", "#2e8566"
 _RATE_STYLES = {

@@ -5,9 +5,9 @@ import os
 from contextlib import ExitStack
 from pathlib import Path
 
-from drivers.errors import SmartseatError
 from drivers.wiring import Wiring
 from drivers.wiring.chips import I2cChip, SpiChip
+from smartseat import SmartseatError
 
 
 class NoBusesError(SmartseatError):

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from drivers.channels import FINGERPRINT
-from drivers.errors import SmartseatError
 from drivers.sensors.base import Health
 from drivers.wiring import Wiring
 from edge.sampling.calibration.calibrator import Calibrator, Step
@@ -20,6 +19,7 @@ from edge.sampling.sampler.chips import SAMPLER
 from edge.sampling.sampler.messages import FailureRequest, FingerRequest, Plan, Report
 from edge.settings import Settings
 from edge.signals.blocks import Block, Series
+from smartseat import SmartseatError
 
 if TYPE_CHECKING:
     from drivers.panel import Panel

@@ -1,6 +1,5 @@
 """The commands about alarms: acknowledge, pause, limits and the test alert."""
 
-from drivers.errors import SmartseatError
 from edge.alarms.board import AlarmBoard
 from edge.alarms.limits import AlarmLimits
 from edge.alarms.push.contacts import try_contacts
@@ -8,9 +7,10 @@ from edge.clock import Clock
 from edge.messages.alarm_kinds import KINDS
 from edge.messages.commands import ALL_ALARMS, Acknowledge, Limits, Pause, TryAlert
 from edge.messages.payloads import LimitsResult
-from edge.service.desk import CommandDesk, Done, Outcome
+from edge.service.dispatcher import CommandDispatcher, Done, Outcome
 from edge.service.state import StateFolder
 from edge.settings import Settings
+from smartseat import SmartseatError
 
 
 class AlarmCommands:
@@ -22,11 +22,11 @@ class AlarmCommands:
         self._settings = settings
         self._clock = clock
 
-    def register(self, desk: CommandDesk) -> None:
-        desk.handle(Acknowledge, self._acknowledge)
-        desk.handle(Pause, self._pause)
-        desk.handle(Limits, self._limits)
-        desk.handle(TryAlert, lambda _: self._try_alert)
+    def register(self, dispatcher: CommandDispatcher) -> None:
+        dispatcher.handle(Acknowledge, self._acknowledge)
+        dispatcher.handle(Pause, self._pause)
+        dispatcher.handle(Limits, self._limits)
+        dispatcher.handle(TryAlert, lambda _: self._try_alert)
 
     def _acknowledge(self, command: Acknowledge) -> Done:
         if command.alarm == ALL_ALARMS:

@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 
-from drivers.errors import SmartseatError
 from edge.learnt.cuffs import Cuffs
 from edge.learnt.postures import TaughtPostures
 from edge.messages.commands import Calibrate, CheckRhythm
 from edge.monitor import Monitor
 from edge.sampling.live import LiveChair
-from edge.service.desk import CommandDesk, Done, Outcome, awaited
+from edge.service.dispatcher import CommandDispatcher, Done, Outcome, awaited
 from edge.service.state import StateFolder
 from edge.settings.pressure import PressureSettings
+from smartseat import SmartseatError
 
 
 @dataclass
@@ -20,9 +20,9 @@ class ChairCommands:
     chair: LiveChair | None
     pressure: PressureSettings
 
-    def register(self, desk: CommandDesk) -> None:
-        desk.handle(Calibrate, self._calibrate)
-        desk.handle(CheckRhythm, self._check_rhythm)
+    def register(self, dispatcher: CommandDispatcher) -> None:
+        dispatcher.handle(Calibrate, self._calibrate)
+        dispatcher.handle(CheckRhythm, self._check_rhythm)
 
     def _calibrate(self, command: Calibrate) -> Outcome:
         if command.step == "posture":
@@ -37,10 +37,10 @@ class ChairCommands:
     def _teach_posture(self, command: Calibrate) -> Outcome:
         if command.posture is None:
             raise SmartseatError("Say which `posture` the sitter is about to take.")
-        lesson = self.monitor.posture.teach(command.posture)
+        capture = self.monitor.posture.teach(command.posture)
 
         def finish() -> Done:
-            taught = awaited(lesson)
+            taught = awaited(capture)
             self.state.change(TaughtPostures, lambda _: taught)
             if taught.missing:
                 return Done(f"Learnt. Still to teach: {', '.join(taught.missing)}.")

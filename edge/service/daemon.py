@@ -2,14 +2,11 @@
 
 import time
 from contextlib import ExitStack
-from functools import partial
 
 from drivers.panel import Panel
 from edge import systemd
-from edge.alarms.annunciator import Annunciator
 from edge.alarms.centre import AlarmCentre
-from edge.alarms.raiser import Raiser
-from edge.alarms.sitter import SitterRules
+from edge.alarms.rules import Raiser
 from edge.clock import Clock
 from edge.messages.payloads import SourceKind, Standing
 from edge.monitor import Monitor, Output
@@ -22,14 +19,15 @@ from edge.sampling.live import LiveChair
 from edge.sampling.source import Source
 from edge.service.alarm_commands import AlarmCommands
 from edge.service.chair_commands import ChairCommands
-from edge.service.chores import Chores
-from edge.service.daily_round import DailyRound
-from edge.service.desk import CommandDesk
+from edge.service.daily_review import DailyReview
+from edge.service.dispatcher import CommandDispatcher
+from edge.service.health import HealthCheck
 from edge.service.history_commands import HistoryCommands
-from edge.service.household import Household
 from edge.service.people_commands import PeopleCommands
+from edge.service.profiles import ProfileUpdater
+from edge.service.sitter import SitterWatch
 from edge.service.state import StateFolder
-from edge.service.upkeep import Upkeep
+from edge.service.worker import BackgroundWorker
 from edge.settings import Settings
 from edge.store.recorder import Recorder
 from edge.store.schema import DATABASE_NAME
@@ -38,7 +36,6 @@ from edge.store.writer import Store
 READ_S = 0.05
 FIRST_CONNECTION_S = 2.0
 DRAIN_S = 5.0
-BUTTON = "the chair's button"
 
 
 class Daemon:
@@ -71,7 +68,7 @@ class Daemon:
             for part in (self._store, self._link, self._publisher.courier, self._centre):
                 parts.callback(part.close)
             parts.callback(self._drain)
-            for helper in (self._chores, self._state, self._annunciator):
+            for helper in (self._worker, self._state, self._sitter):
                 parts.callback(helper.close)
             self._start()
             try:
@@ -90,33 +87,26 @@ class Daemon:
         settings, state, store = self._settings, self._state, self._store
         self._centre = centre = AlarmCentre(settings, store, clock, self._publisher.alarm_change)
         self._raiser = raiser = Raiser(centre.board, settings, lambda: state.limits, clock)
-        self._rules = SitterRules(raiser)
-        self._annunciator = Annunciator(
-            panel,
-            clock,
-            settings.alarms.long_press_s,
-            on_press=partial(centre.soon, centre.board.acknowledge_all, BUTTON),
-            on_hold=partial(centre.soon, self._rules.call_for_help),
-        )
-        self._upkeep = Upkeep(
+        self._sitter = SitterWatch(settings, self._monitor, centre, raiser, panel, clock)
+        self._health = HealthCheck(
             settings, self._source, self._kind, store, state, self._publisher, centre, raiser, clock
         )
 
     def _set_up_care(self, clock: Clock) -> None:
         state, store = self._state, self._store
-        self._chores = chores = Chores()
-        self._household = Household(
-            self._monitor.identity, state, store, self._chair, chores, clock, self._forget
+        self._worker = worker = BackgroundWorker()
+        self._profiles = ProfileUpdater(
+            self._monitor.identity, state, store, self._chair, worker, clock, self._forget
         )
-        self._recorder = Recorder(store, clock, self._household.traits_json)
-        self._round = DailyRound(
-            self._settings, state, store, self._centre, self._raiser, chores, clock
+        self._recorder = Recorder(store, clock, self._profiles.traits_json)
+        self._review = DailyReview(
+            self._settings, state, store, self._centre, self._raiser, worker, clock
         )
 
     def _set_up_commands(self, clock: Clock) -> None:
         state, store, centre, chair = self._state, self._store, self._centre, self._chair
-        self._desk = CommandDesk(self._publisher.reply)
-        self._link.subscribe(Topic.COMMAND.of(self._settings.seat.id), self._desk.receive)
+        self._dispatcher = CommandDispatcher(self._publisher.reply)
+        self._link.subscribe(Topic.COMMAND.of(self._settings.seat.id), self._dispatcher.receive)
         identity = self._monitor.identity
         for commands in (
             AlarmCommands(centre.board, state, self._settings, clock),
@@ -124,13 +114,13 @@ class Daemon:
             HistoryCommands(self._recorder, store, clock),
             PeopleCommands(identity, self._recorder, centre, state, store, chair, clock),
         ):
-            commands.register(self._desk)
+            commands.register(self._dispatcher)
 
     def _start(self) -> None:
         self._announce()
         for part in (self._link, self._publisher.courier, self._centre, self._state):
             part.start()
-        self._annunciator.start()
+        self._sitter.start()
         if self._kind != "chips":  # it can wait, and a fast one would be over before anyone heard
             self._link.tried.wait(FIRST_CONNECTION_S)
         systemd.notify("READY=1")
@@ -139,11 +129,11 @@ class Daemon:
         if block := self._source.read(READ_S):
             for output in self._monitor.feed(block):
                 self._take(output)
-            self._upkeep.on_block(block)
-        self._desk.serve()
-        self._household.check()
-        self._round.check()
-        self._upkeep.check(self._annunciator.fault)
+            self._health.on_block(block)
+        self._dispatcher.serve()
+        self._profiles.check()
+        self._review.check()
+        self._health.check(self._sitter.faults)
         self._announce()
 
     def _take(self, output: Output) -> None:
@@ -156,11 +146,11 @@ class Daemon:
             self._announce()
 
     def _take_event(self, event: Event) -> None:
-        self._rules.on_event(event)
-        self._household.on_event(event)
-        self._publisher.event(self._recorder.on_event(event), self._rules.who.id)
+        self._sitter.on_event(event)
+        self._profiles.on_event(event)
+        self._publisher.event(self._recorder.on_event(event), self._sitter.who.id)
         if event.event == "fingerprint_matched":
-            self._annunciator.unlock_for(self._settings.seat.unlock_s)
+            self._sitter.annunciator.unlock_for(self._settings.seat.unlock_s)
 
     def _take_reading(self, reading: Reading) -> None:
         if not self._source.calibrated:
@@ -168,28 +158,28 @@ class Daemon:
                 field: Reason.NOT_CALIBRATED if reason is Reason.SENSOR_FAULT else reason
                 for field, reason in reading.reasons.items()
             }
-        self._rules.on_reading(reading)
-        self._household.on_reading(reading)
+        self._sitter.on_reading(reading)
+        self._profiles.on_reading(reading)
         self._recorder.on_reading(reading)
-        self._upkeep.on_reading(reading)
+        self._health.on_reading(reading)
         self._publisher.reading(reading)
 
     def _announce(self) -> None:
         self._centre.tick()
         board = self._centre.board
-        self._annunciator.show(board)
+        self._sitter.annunciator.show(board)
         alarms, pause = board.standing, board.pause
         standing = Standing(
             alarms=alarms,
             silenced=[alarm.id for alarm in alarms if board.is_silenced(alarm)],
             paused_until=pause.until if pause else None,
             paused_by=pause.by if pause else None,
-            sounding=self._annunciator.sounding,
+            sounding=self._sitter.annunciator.sounding,
         )
         self._publisher.retain(Topic.ALARMS, standing)
 
     def _forget(self, person_id: str) -> None:
-        self._rules.forget(person_id)
+        self._sitter.forget(person_id)
         self._recorder.forget(person_id)
         self._centre.forget(person_id)
         self._publisher.courier.forget(person_id)

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from datetime import timedelta
 from functools import partial
 
-from drivers.errors import SmartseatError
 from edge.care.days import care_days
 from edge.clock import Clock
 from edge.messages.commands import Care, History
-from edge.service.desk import CommandDesk, Done, Outcome
+from edge.service.dispatcher import CommandDispatcher, Done, Outcome
 from edge.store.history import read_history
 from edge.store.recorder import Recorder
 from edge.store.writer import Store
+from smartseat import SmartseatError
 
 FIRST_YEAR = 1970
 
@@ -22,9 +22,9 @@ class HistoryCommands:
     store: Store
     clock: Clock
 
-    def register(self, desk: CommandDesk) -> None:
-        desk.handle(History, self._history)
-        desk.handle(Care, self._care)
+    def register(self, dispatcher: CommandDispatcher) -> None:
+        dispatcher.handle(History, self._history)
+        dispatcher.handle(Care, self._care)
 
     def _history(self, command: History) -> Outcome:
         end = command.end or self.clock.now()

@@ -5,20 +5,20 @@ from functools import partial
 
 import msgspec
 
-from drivers.errors import SmartseatError
 from edge.alarms.centre import AlarmCentre
 from edge.clock import Clock
 from edge.learnt.people import People, Person, Traits
 from edge.messages.commands import Correct, Enrol, ListPeople, Remove, Rename
 from edge.sampling.live import LiveChair
-from edge.service.desk import CommandDesk, Done, Outcome, awaited
-from edge.service.errands import Errands
-from edge.service.roster import add_person, erase_history, remove_person, roster
+from edge.service.dispatcher import CommandDispatcher, Done, Outcome, awaited
+from edge.service.pending import PendingTasks
+from edge.service.people import add_person, erase_history, people_results, remove_person
 from edge.service.state import StateFolder
 from edge.sitting.identity import Identity
 from edge.store.persons import alarms_of, find_sitting, reassign
 from edge.store.recorder import Recorder
 from edge.store.writer import Store, Urgency
+from smartseat import SmartseatError
 
 
 @dataclass
@@ -31,15 +31,15 @@ class PeopleCommands:
     chair: LiveChair | None
     clock: Clock
 
-    def register(self, desk: CommandDesk) -> None:
-        desk.handle(ListPeople, lambda _: self._done("These people are enrolled."))
-        desk.handle(Enrol, self._enrol)
-        desk.handle(Rename, lambda command: partial(self._rename, command))
-        desk.handle(Remove, lambda command: partial(self._remove, command))
-        desk.handle(Correct, self._correct)
+    def register(self, dispatcher: CommandDispatcher) -> None:
+        dispatcher.handle(ListPeople, lambda _: self._done("These people are enrolled."))
+        dispatcher.handle(Enrol, self._enrol)
+        dispatcher.handle(Rename, lambda command: partial(self._rename, command))
+        dispatcher.handle(Remove, lambda command: partial(self._remove, command))
+        dispatcher.handle(Correct, self._correct)
 
     def _done(self, message: str) -> Done:
-        return Done(message, roster(self.state, self.clock.now()))
+        return Done(message, people_results(self.state, self.clock.now()))
 
     def _enrol(self, command: Enrol) -> Outcome:
         if not command.fingerprint:
@@ -49,7 +49,7 @@ class PeopleCommands:
         people = self.state.learnt.people
         known = people.find(command.name) or people.add(command.name).named(command.name)
         if (slot := known.fingerprint_slot) is None:
-            slot = people.free_fingerprint_slot(avoid=self.state.errands.slots_to_erase)
+            slot = people.free_fingerprint_slot(avoid=self.state.pending.slots_to_erase)
         taken = self.chair.enrol_finger(slot)
 
         def finish() -> Done:
@@ -65,7 +65,7 @@ class PeopleCommands:
         if not command.sittings:
             return self._done(f"{person.name} is enrolled{'' if slot is None else ' by finger'}.")
         now = self.clock.now()
-        self.state.change(Errands, lambda e: e.enrolling(person.id, command.sittings, now))
+        self.state.change(PendingTasks, lambda e: e.enrolling(person.id, command.sittings, now))
         return self._done(
             f"Have {person.name} sit down {command.sittings} times in their usual way, staying 20"
             " seconds each time. Keep others out of the chair until then."

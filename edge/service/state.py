@@ -8,14 +8,14 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TypeVar
 
-from drivers.errors import SmartseatError
 from edge.alarms.limits import AlarmLimits
 from edge.documents import Document
 from edge.learnt import Learnt
 from edge.learnt.cuffs import Cuffs
 from edge.learnt.people import People
 from edge.learnt.postures import TaughtPostures
-from edge.service.errands import Errands
+from edge.service.pending import PendingTasks
+from smartseat import SmartseatError
 
 D = TypeVar("D", bound=Document)
 
@@ -30,7 +30,7 @@ class StateFolder:
         self.path = path
         self.learnt = Learnt()
         self.limits = AlarmLimits()
-        self.errands = Errands()
+        self.pending = PendingTasks()
         self.faults: dict[str, str | None] = {}
         self._stamps: dict[str, object] = {}
         self._lock = threading.Lock()
@@ -50,7 +50,7 @@ class StateFolder:
         return document
 
     def refresh(self) -> None:
-        for kind in (TaughtPostures, People, Cuffs, AlarmLimits, Errands):
+        for kind in (TaughtPostures, People, Cuffs, AlarmLimits, PendingTasks):
             with self._lock:
                 stamp = _stamp(self.path / kind.FILE_NAME)
                 if self._stamps.get(kind.FILE_NAME) != stamp:
@@ -82,8 +82,8 @@ class StateFolder:
                 self.learnt.cuffs = document
             case AlarmLimits():
                 self.limits = document
-            case Errands():
-                self.errands = document
+            case PendingTasks():
+                self.pending = document
 
 
 @contextmanager

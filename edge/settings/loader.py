@@ -7,10 +7,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from drivers.errors import SmartseatError
 from edge.settings import Settings
 from edge.settings.checking import Checker, KeyPath, SettingError, describe
 from edge.text import decode
+from smartseat import SmartseatError
 
 MAX_BYTES = 256 * 1024
 

@@ -3,9 +3,9 @@
 import os
 from pathlib import Path
 
-from drivers.errors import SmartseatError
 from drivers.section import Section
 from edge.text import UNDECODABLE, decode
+from smartseat import SmartseatError
 
 
 class SecretSource(Section, frozen=True):

@@ -7,8 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from drivers.errors import SmartseatError
 from edge.text import decoder_for
+from smartseat import SmartseatError
 
 CHUNK_BYTES = 1 << 18
 MAX_LINE_CHARS = CHUNK_BYTES

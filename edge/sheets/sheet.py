@@ -9,10 +9,10 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple, Self
 
-from drivers.errors import SmartseatError
 from edge.sheets.lines import Chunk, Lines
 from edge.sheets.numbers import Numbers
 from edge.text import quoted
+from smartseat import SmartseatError
 
 MAX_HEADER_LINE = 200
 MAX_COLUMNS = 1000

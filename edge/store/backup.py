@@ -6,8 +6,8 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from drivers.errors import SmartseatError
 from edge.store.schema import connect
+from smartseat import SmartseatError
 
 
 def back_up(state_dir: Path, destination: Path) -> list[str]:

@@ -9,10 +9,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
-from drivers.errors import SmartseatError
 from edge.clock import Clock
-from edge.store.outbox import Letter, add_letter, remove_letter, waiting_letters
+from edge.store.outbox import OutboxMessage, add_message, remove_message, waiting_messages
 from edge.store.writer import Store, Urgency
+from smartseat import SmartseatError
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +41,7 @@ class Courier:
         self._store = store
         self._clock = clock
         self._lock = threading.Lock()
-        self._waiting: dict[str, Letter] = {}
+        self._waiting: dict[str, OutboxMessage] = {}
         self._saved = threading.Event()
         self._saved.set()
         self._wake = threading.Event()
@@ -50,12 +50,12 @@ class Courier:
         self._retry_s = FIRST_RETRY_S
         self._retry_at_s = self._allowed_at_s = -math.inf
         with suppress(SmartseatError):  # the store reports its own fault
-            letters = store.read(partial(waiting_letters, destination))
-            self._waiting = {letter.key: letter for letter in letters}
+            messages = store.read(partial(waiting_messages, destination))
+            self._waiting = {message.key: message for message in messages}
 
     @property
     def busy(self) -> bool:
-        """Has letters, and no reason to think that they cannot be delivered."""
+        """Has messages, and no reason to think that they cannot be delivered."""
         return bool(self._waiting) and self.fault is None
 
     @property
@@ -69,12 +69,14 @@ class Courier:
         self, key: str, body: str, rank: int, urgency: Urgency, person_id: str | None = None
     ) -> None:
         posted_unix = self._clock.now().timestamp()
-        letter = Letter(self.destination, key, uuid.uuid4().hex, posted_unix, rank, person_id, body)
+        message = OutboxMessage(
+            self.destination, key, uuid.uuid4().hex, posted_unix, rank, person_id, body
+        )
         with self._store.together(), self._lock:
-            saved = self._store.write(partial(add_letter, letter), urgency)
+            saved = self._store.write(partial(add_message, message), urgency)
             if urgency is Urgency.SYNCED:
                 self._saved = saved
-            self._waiting[key] = letter
+            self._waiting[key] = message
             if len(self._waiting) > MAX_WAITING:  # lose the oldest of the least urgent
                 self._drop(max(self._waiting.values(), key=lambda waiting: waiting.rank))
         if urgency is Urgency.SYNCED:
@@ -83,8 +85,8 @@ class Courier:
 
     def forget(self, person_id: str) -> None:
         with self._store.together(), self._lock:
-            for letter in [w for w in self._waiting.values() if w.person_id == person_id]:
-                self._drop(letter)
+            for message in [w for w in self._waiting.values() if w.person_id == person_id]:
+                self._drop(message)
 
     def retry_now(self) -> None:
         """Cuts short our own back-off, but never a wait that the server asked for."""
@@ -100,9 +102,9 @@ class Courier:
         if self._fresh_starts != self._store.fresh_starts:
             self._save_again()
         with self._lock:
-            letter = min(self._waiting.values(), key=lambda waiting: waiting.rank, default=None)
+            message = min(self._waiting.values(), key=lambda waiting: waiting.rank, default=None)
             saved = self._saved
-        if letter is None:
+        if message is None:
             return math.inf
         if (early_s := max(self._retry_at_s, self._allowed_at_s) - self._clock.monotonic_s()) > 0:
             return early_s
@@ -111,16 +113,16 @@ class Courier:
         # Set first, so that a `retry_now` during the attempt still counts.
         self._retry_at_s = self._clock.monotonic_s() + self._retry_s
         try:
-            self._send(letter.body)
+            self._send(message.body)
         except DeliveryError as error:
-            self._failed(letter, error)
+            self._failed(message, error)
         except Exception as error:
             log.exception("Sending to %s failed", self.destination)
-            self._failed(letter, DeliveryError(f"Sending failed unexpectedly: {error!r}."))
+            self._failed(message, DeliveryError(f"Sending failed unexpectedly: {error!r}."))
         else:
             self.fault, self._retry_s, self._retry_at_s = None, FIRST_RETRY_S, -math.inf
             with self._store.together(), self._lock:
-                self._drop(letter)
+                self._drop(message)
         return 0.0
 
     def _work(self) -> None:
@@ -131,26 +133,26 @@ class Courier:
     def _save_again(self) -> None:
         self._fresh_starts = self._store.fresh_starts
         with self._store.together(), self._lock:
-            for letter in self._waiting.values():
-                self._store.write(partial(add_letter, letter), Urgency.SYNCED)
+            for message in self._waiting.values():
+                self._store.write(partial(add_message, message), Urgency.SYNCED)
 
-    def _failed(self, letter: Letter, error: DeliveryError) -> None:
+    def _failed(self, message: OutboxMessage, error: DeliveryError) -> None:
         if str(error) != self.fault:
             log.warning("%s: %s", self.destination, error)
         self.fault = str(error)
         if error.refused:
             # It stays on disk: mending the settings takes a restart, which sends it again.
             with self._lock:
-                self._release(letter)
+                self._release(message)
             self.retry_now()
             return
         self._allowed_at_s = self._clock.monotonic_s() + error.retry_after_s
         self._retry_s = min(2 * self._retry_s, LONGEST_RETRY_S)
 
-    def _drop(self, letter: Letter) -> None:
-        self._release(letter)
-        self._store.write(partial(remove_letter, letter), Urgency.SOON)
+    def _drop(self, message: OutboxMessage) -> None:
+        self._release(message)
+        self._store.write(partial(remove_message, message), Urgency.SOON)
 
-    def _release(self, letter: Letter) -> None:
-        if self._waiting.get(letter.key) is letter:
-            del self._waiting[letter.key]
+    def _release(self, message: OutboxMessage) -> None:
+        if self._waiting.get(message.key) is message:
+            del self._waiting[message.key]

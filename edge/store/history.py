@@ -3,7 +3,6 @@
 from datetime import datetime
 from sqlite3 import Connection, Row
 
-from drivers.errors import SmartseatError
 from edge.clock import from_unix
 from edge.messages.payloads import Bucket, HistoryResult
 from edge.reading import POSTURES
@@ -11,6 +10,7 @@ from edge.store.alarms import alarms_between
 from edge.store.events import events_between
 from edge.store.minutes import MEDIANS
 from edge.store.sittings import sittings_between
+from smartseat import SmartseatError
 
 # Together these keep a reply under a megabyte.
 MAX_BUCKETS = 1_500

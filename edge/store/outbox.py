@@ -4,9 +4,9 @@ from sqlite3 import Connection
 from typing import NamedTuple
 
 
-class Letter(NamedTuple):
+class OutboxMessage(NamedTuple):
     destination: str
-    key: str  # a newer letter with the same key takes the place of one that is still waiting
+    key: str  # a newer message with the same key takes the place of one that is still waiting
     id: str
     posted_unix: float
     rank: int  # the lowest goes first
@@ -14,19 +14,19 @@ class Letter(NamedTuple):
     body: str
 
 
-def add_letter(letter: Letter, connection: Connection) -> None:
-    connection.execute("INSERT OR REPLACE INTO outbox VALUES (?, ?, ?, ?, ?, ?, ?)", letter)
+def add_message(message: OutboxMessage, connection: Connection) -> None:
+    connection.execute("INSERT OR REPLACE INTO outbox VALUES (?, ?, ?, ?, ?, ?, ?)", message)
 
 
-def remove_letter(letter: Letter, connection: Connection) -> None:
+def remove_message(message: OutboxMessage, connection: Connection) -> None:
     connection.execute(
         "DELETE FROM outbox WHERE destination = ? AND key = ? AND id = ?",
-        (letter.destination, letter.key, letter.id),
+        (message.destination, message.key, message.id),
     )
 
 
-def waiting_letters(destination: str, connection: Connection) -> list[Letter]:
+def waiting_messages(destination: str, connection: Connection) -> list[OutboxMessage]:
     rows = connection.execute(
         "SELECT * FROM outbox WHERE destination = ? ORDER BY rowid", (destination,)
     )
-    return [Letter(*row) for row in rows]
+    return [OutboxMessage(*row) for row in rows]

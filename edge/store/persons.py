@@ -4,12 +4,12 @@ from sqlite3 import Connection
 
 from msgspec.structs import replace
 
-from drivers.errors import SmartseatError
 from edge.messages.alarm import Alarm
 from edge.messages.payloads import Sitting
 from edge.store.alarms import alarms_between, save_alarm
 from edge.store.recorder import AFTERMATH_S
 from edge.store.sittings import as_sitting
+from smartseat import SmartseatError
 
 
 def find_sitting(sitting_id: str | None, connection: Connection) -> tuple[Sitting, str | None]:

@@ -3,7 +3,7 @@
 import sqlite3
 from pathlib import Path
 
-from drivers.errors import SmartseatError
+from smartseat import SmartseatError
 
 DATABASE_NAME = "history.db"
 BUSY_S = 2.0

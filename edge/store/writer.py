@@ -10,9 +10,9 @@ from enum import IntEnum
 from pathlib import Path
 from typing import TypeVar
 
-from drivers.errors import SmartseatError
 from edge.clock import Clock
 from edge.store.schema import check, connect, is_damage, open_database
+from smartseat import SmartseatError
 
 log = logging.getLogger(__name__)
 

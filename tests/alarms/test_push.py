@@ -7,7 +7,6 @@ from urllib.request import Request, urlopen
 import pytest
 from click.testing import CliRunner
 
-from drivers.errors import SmartseatError
 from edge.alarms.push.contacts import open_channel
 from edge.alarms.push.page import alarm_page
 from edge.cli import main
@@ -15,6 +14,7 @@ from edge.mqtt.broker import free_port, wait_for_port
 from edge.settings.notify import AppriseSettings, NtfySettings, PushoverSettings, WebhookSettings
 from edge.settings.secret import SecretSource
 from edge.store.courier import DeliveryError
+from smartseat import SmartseatError
 from tests.support.alarms import an_alarm
 from tests.support.push_servers import PushoverServer, WebhookServer
 from tests.support.waiting import wait_for

@@ -3,15 +3,14 @@ from datetime import datetime, time
 import msgspec
 import pytest
 
-from drivers.errors import SmartseatError
 from edge.alarms.board import AlarmBoard
-from edge.alarms.equipment import EquipmentRules
 from edge.alarms.limits import AlarmLimits
-from edge.alarms.raiser import Raiser
+from edge.alarms.rules import EquipmentRules, Raiser
 from edge.alarms.sitter import SitterRules
 from edge.messages.alarm_kinds import Rule, RuleChange
 from edge.reading import Event, Reading
 from edge.settings import Settings
+from smartseat import SmartseatError
 from tests.support.alarms import an_alarm
 from tests.support.clock import FakeClock
 

@@ -7,11 +7,11 @@ import aiohttp
 import pytest
 import trustme
 
-from drivers.errors import SmartseatError
 from edge.app.access import GUESS_WINDOW_S, GUESSES_PER_ADDRESS
 from edge.app.password import Password
 from edge.app.server import listening_host
 from edge.settings.app import AppSettings
+from smartseat import SmartseatError
 from tests.support.waiting import wait_for
 
 WORDS = "a caf\u00e9 by the sea"

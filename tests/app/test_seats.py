@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from edge.app import payloads, views
 from edge.app.payloads import MalformedError
-from edge.app.seats import Roster, Seats
+from edge.app.seats import KnownSeats, Seats
 from edge.mqtt.topics import Topic
 from edge.reading import Reading
 from edge.settings.app import AppSettings
@@ -27,7 +27,7 @@ JSON = st.recursive(
 class Home:
     def __init__(self, **settings):
         self.clock = FakeClock()
-        self.seats = Seats(AppSettings(**settings), self.clock, Roster())
+        self.seats = Seats(AppSettings(**settings), self.clock, KnownSeats())
 
     def hear(self, topic, content, seat_id="lounge", retained=False):
         payload = content if isinstance(content, bytes) else json.dumps(content).encode()

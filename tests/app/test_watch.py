@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing
 import pytest
 
 from edge.app.seat import Answer
-from edge.app.seats import Roster, Seats
+from edge.app.seats import KnownSeats, Seats
 from edge.app.watch import Watch
 from edge.mqtt.topics import Topic
 from edge.settings import Settings
@@ -17,10 +17,10 @@ BROKER_DOWN = "No connection."
 
 
 class Watched:
-    def __init__(self, state, clock, roster):
+    def __init__(self, state, clock, known):
         settings = Settings(seat=SeatSettings(state=str(state)))
         self.clock = clock
-        self.seats = Seats(settings.app, clock, roster)
+        self.seats = Seats(settings.app, clock, known)
         self.watch = Watch(settings, self.seats, clock)
 
     def run(self, seconds, sending="", fault=None):
@@ -46,12 +46,12 @@ class Watched:
 @pytest.fixture
 def start(state, clock):
     with ExitStack() as stack:
-        yield lambda roster: stack.enter_context(closing(Watched(state, clock, roster)))
+        yield lambda known: stack.enter_context(closing(Watched(state, clock, known)))
 
 
 @pytest.fixture
 def home(start):
-    watched = start(Roster())
+    watched = start(KnownSeats())
     assert watched.run(5, "ab") == []
     return watched
 
@@ -119,7 +119,7 @@ def test_a_restart_keeps_the_alarm_and_misses_a_seat_that_the_broker_forgot(home
     home.run(60, "a")
     (before,) = home.watch.standing
     home.close()
-    again = start(home.seats.roster())
+    again = start(home.seats.known())
     assert again.run(60) == [("Chair silent", "b"), ("Chair silent", "a")]
     assert again.watch.standing[0].id == before.id
     assert again.run(1, "ab") == []
@@ -130,7 +130,7 @@ def test_a_forgotten_seat_stays_forgotten_until_it_sends_a_reading(home, start):
     home.watch.forget(home.seats.get("b"))
     assert home.run(1, "a") == []
     home.close()
-    again = start(home.seats.roster())
+    again = start(home.seats.known())
     again.status("b", b"offline", retained=True)
     assert again.run(100, "a") == []
     assert again.seats.get("b") is None
@@ -140,6 +140,6 @@ def test_a_forgotten_seat_stays_forgotten_until_it_sends_a_reading(home, start):
 
 def test_it_alarms_and_says_so_when_its_folder_cannot_be_used(state, start):
     state.write_text("a file where the folder should be")
-    home = start(Roster.load_or_begin(state))
+    home = start(KnownSeats.load_or_begin(state))
     assert home.run(60, fault=BROKER_DOWN) == [("Contact lost", "all chairs")]
     assert "app.db" in home.watch.problems[0]

@@ -10,15 +10,15 @@ from fhir.resources.R4B.bundle import Bundle
 from msgspec.structs import replace
 
 from edge.alarms.centre import AlarmCentre
-from edge.alarms.raiser import Raiser
+from edge.alarms.rules import Raiser
 from edge.care.days import care_days
 from edge.care.trends import departures
 from edge.cli import main
 from edge.learnt.people import People
 from edge.reading import Event, Reading
-from edge.service.chores import Chores
-from edge.service.daily_round import DailyRound
+from edge.service.daily_review import DailyReview
 from edge.service.state import StateFolder
+from edge.service.worker import BackgroundWorker
 from edge.settings import Settings
 from edge.settings.care import CareSettings
 from edge.settings.notify import WebhookSettings
@@ -94,7 +94,7 @@ def test_only_a_lasting_departure_from_a_known_baseline_counts(
 @pytest.mark.parametrize(
     ("at", "later_h", "when"), [("20:00", 0, "Today"), ("07:00", 12, "Yesterday")]
 )
-def test_the_daily_round_pushes_one_summary_a_day_and_one_notice_an_episode(
+def test_the_daily_review_pushes_one_summary_a_day_and_one_notice_an_episode(
     home, store, clock, at, later_h, when
 ):
     with WebhookServer() as phone:
@@ -105,20 +105,20 @@ def test_the_daily_round_pushes_one_summary_a_day_and_one_notice_an_episode(
             clock.advance(3600 * later_h)
             for _restart in range(2):
                 state, centre = StateFolder(home.state), AlarmCentre(settings, store, clock)
-                raiser, chores = (
+                raiser, worker = (
                     Raiser(centre.board, settings, lambda s=state: s.limits, clock),
-                    Chores(),
+                    BackgroundWorker(),
                 )
-                daily = DailyRound(settings, state, store, centre, raiser, chores, clock)
+                daily = DailyReview(settings, state, store, centre, raiser, worker, clock)
                 for _ in range(2):
                     daily.check()
-                    chores.add(lambda: None).result()
+                    worker.add(lambda: None).result()
                 if day > 10:
                     centre.board.acknowledge_all("nurse")
                 centre.tick()
                 while centre.pagers[0].courier.deliver_next() == 0:
                     pass
-                chores.close()
+                worker.close()
     summaries = [page for page in phone.received if page["title"] == f"{when}: {NAME}, seat"]
     assert len(summaries) == 12
     assert "Stood up once" in summaries[0]["message"]

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from drivers.buses import LinuxBuses, header_uart
-from drivers.errors import SmartseatError
+from smartseat import SmartseatError
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import struct
 
 import pytest
 
-from drivers.chip import ChipError, SamplesLostError
+from drivers.errors import ChipError, SamplesLostError
 from drivers.i2c import Registers
 from drivers.lsm6dsox import Lsm6dsox
 from drivers.max30102 import Max30102

@@ -4,7 +4,7 @@ import types
 import pytest
 
 from drivers import gpio
-from drivers.errors import SmartseatError
+from smartseat import SmartseatError
 
 
 @pytest.mark.parametrize("number", [0, 4])

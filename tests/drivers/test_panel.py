@@ -2,10 +2,10 @@ import pytest
 from gpiozero import LED
 from gpiozero.pins.mock import MockFactory
 
-from drivers.errors import SmartseatError
 from drivers.panel import Panel
 from drivers.virtual.panel import VirtualPanel
 from drivers.wiring import REFERENCE_PANEL, PanelWiring
+from smartseat import SmartseatError
 
 
 def test_each_part_is_on_its_pin_and_closing_silences_it():

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from drivers.channels import PADS
-from drivers.errors import SmartseatError
 from drivers.wiring.chips import Mpu6050Wiring
 from edge.settings.hardware import HardwareSettings
 from edge.settings.loader import load_settings
+from smartseat import SmartseatError
 from tests.support.bench import shipped
 
 PAD = '{ name = "a", kind = "mpr121", pads = ["seat_mid_left"] }'

@@ -1,8 +1,8 @@
 import pytest
 
-from drivers.errors import SmartseatError
 from edge.evaluation.records import Record, Span, answer_for, find_sets
 from edge.reading import Reading
+from smartseat import SmartseatError
 
 CLEAN = "start,end,heart_bpm,af,posture,person\n0,30.5,61.25,1,upright,007\n30.5,60,,0,back,Zoë\n"
 

@@ -1,7 +1,7 @@
 import pytest
 
-from drivers.errors import SmartseatError
 from edge.learnt.cuffs import KEPT_READINGS, Cuff, Cuffs, Pulse
+from smartseat import SmartseatError
 
 PULSE = Pulse("piezos", 25.0, 70.0, 0.15, 0.02)
 CUFFS = Cuffs().with_reading("a", Cuff(120, 80, PULSE)).with_reading("b", Cuff(150, 90, PULSE))

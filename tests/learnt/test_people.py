@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.errors import SmartseatError
 from edge.learnt.names import clean_name
 from edge.learnt.people import KEPT_SITTINGS, MOST_PEOPLE, People, SitDown, Traits
+from smartseat import SmartseatError
 
 PEOPLE = People().add("Zoë", 60).add("Straße")
 ZOE, OTHER = (person.id for person in PEOPLE.people)

@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 import trustme
 
-from drivers.errors import SmartseatError
 from edge.mqtt.broker import PrivateBroker
 from edge.mqtt.link import Link
 from edge.settings.mqtt import MqttSettings
+from smartseat import SmartseatError
 from tests.support.mqtt import Listener, is_accepted
 from tests.support.waiting import wait_for
 

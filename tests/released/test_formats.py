@@ -14,14 +14,14 @@ from edge.alarms.limits import AlarmLimits
 from edge.alarms.push.page import Page
 from edge.app.access import _Sessions
 from edge.app.password import Password
-from edge.app.seats import Roster
+from edge.app.seats import KnownSeats
 from edge.learnt.cuffs import Cuffs
 from edge.learnt.people import People, Traits
 from edge.learnt.postures import TaughtPostures
 from edge.sampling.calibration.document import Calibration
-from edge.service.errands import Errands
+from edge.service.pending import PendingTasks
 from edge.store.history import read_history
-from edge.store.outbox import waiting_letters
+from edge.store.outbox import waiting_messages
 from edge.store.persons import find_sitting
 from edge.store.writer import Store
 
@@ -30,10 +30,10 @@ KINDS = (
     AlarmLimits,
     Calibration,
     Cuffs,
-    Errands,
+    PendingTasks,
     Password,
     People,
-    Roster,
+    KnownSeats,
     TaughtPostures,
     _Sessions,
 )
@@ -67,8 +67,8 @@ def test_the_database_opens_whole(tmp_path, clock):
         span = (clock.now(), clock.now() + timedelta(hours=1))
         history = store.read(partial(read_history, *span, 3600, person.id))
         _, traits = store.read(partial(find_sitting, None))
-        (page,) = store.read(partial(waiting_letters, "push to webhook"))
-        assert len(store.read(partial(waiting_letters, "MQTT"))) == 2
+        (page,) = store.read(partial(waiting_messages, "push to webhook"))
+        assert len(store.read(partial(waiting_messages, "MQTT"))) == 2
     (bucket,), (alarm,) = history.buckets, history.alarms
     assert (bucket.seated_s, bucket.heart_bpm, history.sittings[0].weight_kg) == (90, 72, 50.2)
     assert [event["event"] for event in history.events] == ["sat_down", "stood_up", "possible_fall"]

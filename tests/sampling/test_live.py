@@ -13,7 +13,6 @@ import pytest
 from msgspec.structs import replace
 
 from drivers.channels import FINGERPRINT, PADS
-from drivers.errors import SmartseatError
 from drivers.virtual.scenarios import simulate
 from drivers.wiring import PanelWiring, Wiring
 from drivers.wiring.chips import Mpr121Wiring
@@ -23,6 +22,7 @@ from edge.sampling.live import open_chair, open_panel
 from edge.settings import Settings
 from edge.settings.hardware import HardwareSettings
 from edge.settings.seat import SeatSettings
+from smartseat import SmartseatError
 from tests.support.bench import joined, read_until
 
 

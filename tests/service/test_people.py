@@ -7,7 +7,7 @@ from drivers.virtual.sitter import SITTER_A, SITTER_B
 from edge.cli import main
 from edge.learnt.people import People
 from edge.sampling.live import open_chair
-from edge.service.errands import Errands
+from edge.service.pending import PendingTasks
 from tests.support.seat import record
 from tests.support.waiting import wait_for
 
@@ -94,9 +94,9 @@ def test_removal_erases_the_finger_in_the_reader(seat):
     person_id = enrolled.named(NAME).id
     enrolled.set_fingerprint_slot(person_id, 7).save(seat.state)
     people(seat.state, "remove", NAME)
-    assert Errands.load(seat.state).slots_to_erase == (7,)
+    assert PendingTasks.load(seat.state).slots_to_erase == (7,)
     seat.start(open_source=partial(open_chair, scenario="empty"))
-    wait_for(lambda: Errands.load(seat.state).slots_to_erase == ())
+    wait_for(lambda: PendingTasks.load(seat.state).slots_to_erase == ())
 
 
 def test_losing_the_profiles_is_no_removal_and_erases_no_history(seat):

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.errors import SmartseatError
 from edge.settings import Settings
 from edge.settings.loader import load_settings
+from smartseat import SmartseatError
 
 CLEAN = """# Gran’s chair
 [seat]

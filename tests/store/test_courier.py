@@ -2,7 +2,7 @@ import math
 from contextlib import closing
 
 from edge.store.courier import Courier, DeliveryError
-from edge.store.outbox import waiting_letters
+from edge.store.outbox import waiting_messages
 from edge.store.schema import connect
 from edge.store.writer import Store, Urgency
 
@@ -29,7 +29,7 @@ def test_an_alarm_is_on_disk_before_it_is_sent(store, clock):
 
     def send(_):
         with closing(connect(store.path)) as connection:
-            found.extend(letter.body for letter in waiting_letters("phone", connection))
+            found.extend(message.body for message in waiting_messages("phone", connection))
 
     courier = Courier("phone", send, store, clock)
     courier.post("k", "fall", 0, Urgency.SYNCED)
@@ -70,7 +70,7 @@ def test_a_wait_that_the_server_asked_for_is_kept(store, clock):
     assert drain(courier) == 90
 
 
-def test_a_refused_letter_waits_for_a_restart_without_blocking_others(store, clock):
+def test_a_refused_message_waits_for_a_restart_without_blocking_others(store, clock):
     destination = Destination(DeliveryError("no", refused=True))
     courier = Courier("phone", destination, store, clock)
     courier.post("a", "a", 0, Urgency.SYNCED)

@@ -7,15 +7,15 @@ from functools import partial
 import pytest
 from click.testing import CliRunner
 
-from drivers.errors import SmartseatError
 from edge.alarms.centre import AlarmCentre
 from edge.cli import main
 from edge.settings import Settings
 from edge.store import schema
 from edge.store.alarms import save_alarm, standing_alarms
 from edge.store.courier import Courier
-from edge.store.outbox import waiting_letters
+from edge.store.outbox import waiting_messages
 from edge.store.writer import Store, Urgency
+from smartseat import SmartseatError
 from tests.support.alarms import a_cause, an_alarm
 from tests.support.waiting import wait_for
 
@@ -123,7 +123,7 @@ def test_a_database_deleted_while_running_is_begun_again(store, clock, pattern):
     centre.tick()
     courier.deliver_next()
     assert {a.id for a in store.read(standing_alarms)} == {"next", centre.board.standing[0].id}
-    assert [letter.body for letter in store.read(partial(waiting_letters, "phone"))] == ["fall"]
+    assert [message.body for message in store.read(partial(waiting_messages, "phone"))] == ["fall"]
 
 
 def test_a_locked_database_is_reported_and_loses_nothing(store):

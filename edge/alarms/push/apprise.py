@@ -1,11 +1,11 @@
 """Any service that Apprise knows. These cannot carry an acknowledgement back."""
 
-from drivers.errors import SmartseatError
 from edge.alarms.push.channel import Channel
 from edge.alarms.push.page import Page
 from edge.settings.notify import AppriseSettings
 from edge.settings.secret import reveal
 from edge.store.courier import DeliveryError
+from smartseat import SmartseatError
 
 
 class Apprise(Channel):

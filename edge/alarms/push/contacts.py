@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
-from drivers.errors import SmartseatError
 from edge.alarms.push.apprise import Apprise
 from edge.alarms.push.channel import Channel
 from edge.alarms.push.ntfy import Ntfy
@@ -20,6 +19,7 @@ from edge.settings.notify import (
     WebhookSettings,
     by_name,
 )
+from smartseat import SmartseatError
 
 
 def open_channel(contact: NotifySettings, clock: Clock) -> Channel:

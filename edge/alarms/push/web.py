@@ -7,9 +7,9 @@ from http import HTTPStatus
 from http.client import HTTPException
 from urllib.parse import urlsplit
 
-from drivers.errors import SmartseatError
 from edge.settings.secret import Secret, reveal
 from edge.store.courier import DeliveryError
+from smartseat import SmartseatError
 
 TIMEOUT_S = 10.0
 MAX_REPLY_BYTES = 1 << 20

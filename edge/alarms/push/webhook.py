@@ -2,12 +2,12 @@
 
 import msgspec
 
-from drivers.errors import SmartseatError
 from edge.alarms.push.channel import Channel
 from edge.alarms.push.page import Page
 from edge.alarms.push.web import bearer, fetch
 from edge.settings.notify import WebhookSettings, check_url
 from edge.settings.secret import reveal
+from smartseat import SmartseatError
 
 
 class Webhook(Channel):

@@ -6,13 +6,13 @@ from pathlib import Path
 import click
 
 from drivers.channels import WEIGHT
-from drivers.errors import SmartseatError
 from drivers.virtual.scenarios import REHEARSAL, REHEARSAL_KG
 from edge.cli.calibrate.cues import blocks_before
 from edge.cli.calibrate.postures import learn_live, save
 from edge.sampling.calibration.calibrator import KNOWN_KG, Step
 from edge.sampling.live import LiveChair
 from edge.settings import Settings
+from smartseat import SmartseatError
 
 INSTRUCTIONS: dict[Step, str] = {
     "empty": "Take everything off the chair, and keep clear of it",

@@ -8,7 +8,6 @@ from pathlib import Path
 import click
 from msgspec.structs import replace
 
-from drivers.errors import SmartseatError
 from edge.cli.calibrate.cues import blocks_before
 from edge.cli.from_option import from_option, without_references
 from edge.cli.options import config_option, state_dir, state_option, virtual_option
@@ -23,7 +22,8 @@ from edge.sampling.source import Source
 from edge.settings import Settings
 from edge.settings.loader import load_settings
 from edge.signals.blocks import Block
-from edge.sitting.posture.lessons import GET_READY_S
+from edge.sitting.posture.teaching import GET_READY_S
+from smartseat import SmartseatError
 
 INSTRUCTIONS: dict[Posture, str] = {
     "upright": "Sit upright, as you usually do",

@@ -4,13 +4,13 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from statistics import fmean
 
-from drivers.errors import SmartseatError
 from edge.evaluation.labelled_postures import Labelled, labelled_readings, teach_from
 from edge.evaluation.records import Record
 from edge.evaluation.scores import Score, percent
 from edge.learnt import Learnt
 from edge.reading import POSTURES
 from edge.settings import Settings
+from smartseat import SmartseatError
 
 FOLDS = 5
 

@@ -11,11 +11,11 @@ from typing import Literal, get_args
 import numpy as np
 
 from drivers.channels import PADS, WEIGHT
-from drivers.errors import SmartseatError
 from edge.sampling.calibration.document import Calibration, Scale, VirtualCalibration, raw_units
 from edge.sampling.calibration.steps import Measurement, Outcome
 from edge.settings.hardware import HardwareSettings
 from edge.signals.blocks import Block, Floats, Series
+from smartseat import SmartseatError
 
 Step = Literal["empty", "upright", "weight"]
 KNOWN_KG = (2.0, 300.0)

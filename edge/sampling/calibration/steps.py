@@ -10,10 +10,10 @@ import numpy as np
 from msgspec.structs import replace
 
 from drivers.channels import CUSHION_PADS, WEIGHT
-from drivers.errors import SmartseatError
 from edge.sampling.calibration.document import WEIGHT_UNIT, Scale
 from edge.settings.hardware import CalibrationSettings
 from edge.signals.blocks import Floats
+from smartseat import SmartseatError
 
 MIN_SAMPLES = 10
 MIN_SIGNAL_TO_SPREAD = 5

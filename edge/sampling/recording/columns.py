@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 from drivers.channels import ACCEL, BEAT_INTERVALS, FIXED_NAMES, GYRO, WEIGHT, is_channel
-from drivers.errors import SmartseatError
 from edge.sheets.sheet import MAX_HEADER_LINE, Sheet, column_name
 from edge.text import nearest, quoted
+from smartseat import SmartseatError
 
 TIME = "t"
 MAX_CHANNELS = 256

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from drivers.errors import SmartseatError
 from edge.sampling.recording.columns import TIME, Column, Layout, ignored_columns
 from edge.sampling.recording.tables import Table, TableReader
 from edge.sampling.recording.timeline import UNIT_HINT, Timeline
 from edge.sheets.sheet import Sheet
 from edge.signals.blocks import Block, Flags
+from smartseat import SmartseatError
 
 MAX_MAGNITUDE = 1e15
 SUSPICIOUS_STEP_S = 4.0  # too slow for any channel, but 250 Hz if the times are milliseconds

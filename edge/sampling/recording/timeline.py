@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from drivers.errors import SmartseatError
 from edge.clock import DAY_S
 from edge.sampling.recording.tables import Table
 from edge.signals.blocks import Block, Floats, Series
+from smartseat import SmartseatError
 
 MAX_TIME_S = 1e10  # Unix time in seconds fits; in milliseconds it does not
 MAX_DISORDER_S = 2.0

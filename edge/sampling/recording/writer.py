@@ -13,8 +13,8 @@ from typing import Self
 
 import numpy as np
 
-from drivers.errors import SmartseatError
 from edge.signals.blocks import Block, Floats
+from smartseat import SmartseatError
 
 DECIMALS = 6
 SYNC_INTERVAL_S = 5.0  # what a power failure can cost

@@ -15,8 +15,8 @@ from edge.signals.blocks import Floats
 from edge.sitting.pads import PadLoads
 from edge.sitting.posture.default import default_probabilities
 from edge.sitting.posture.lean import lean_degree
-from edge.sitting.posture.lessons import Lesson
 from edge.sitting.posture.taught import TaughtModel
+from edge.sitting.posture.teaching import PostureCapture
 from edge.sitting.posture.zones import has_both_sides, zones_of
 from edge.stage import TICKS_PER_S
 
@@ -37,7 +37,7 @@ class PostureWatch:
         self._degree: Degree | None = None
         self._taught: TaughtPostures | None = None
         self._model: TaughtModel | None = None
-        self._lesson: Lesson | None = None
+        self._capture: PostureCapture | None = None
 
     def teach(self, posture: Posture) -> Future[TaughtPostures]:
         """Take the sitter to be in `posture` for the next seconds of steps.
@@ -45,16 +45,16 @@ class PostureWatch:
         The result is what was taught before with this posture added: the caller saves it and
         puts it in `Learnt.postures`. A refusal is a SmartseatError in the future.
         """
-        if self._lesson:
-            self._lesson.fail("Another posture was started before this one was finished.")
-        self._lesson = lesson = Lesson(posture, self._pads, self._settings.teach_s)
+        if self._capture:
+            self._capture.fail("Another posture was started before this one was finished.")
+        self._capture = capture = PostureCapture(posture, self._pads, self._settings.teach_s)
         if not self.has_input:
-            lesson.fail("Postures need a left and a right pad in one row. Check the wiring.")
-        return lesson.outcome
+            capture.fail("Postures need a left and a right pad in one row. Check the wiring.")
+        return capture.outcome
 
     def step(self, reading: Reading) -> Iterable[Event]:
-        if self._lesson and not self._lesson.outcome.done():
-            self._lesson.step(reading, self._learnt.postures)
+        if self._capture and not self._capture.outcome.done():
+            self._capture.step(reading, self._learnt.postures)
         if reason := reading.why_nobody():
             self._withhold(reading, reason)
         elif reading.posture is None or round(reading.t * TICKS_PER_S) % _CLASSIFY_EVERY_TICKS == 0:

@@ -102,7 +102,7 @@ class _Correction:
         return np.arcsinh(relative)
 
     def _kernel(self, loads: Floats) -> Floats:
-        """How far each example's lesson carries over to each of `loads`."""
+        """How much each taught example counts for each of `loads`."""
         features, examples = self._features(loads) - self._centre, self._examples.T
         distances = np.square(features).sum(axis=1, keepdims=True) + np.square(examples).sum(axis=0)
         distances -= 2 * features @ examples

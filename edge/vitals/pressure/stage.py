@@ -4,7 +4,6 @@ import math
 from bisect import insort
 from collections.abc import Iterable
 
-from drivers.errors import SmartseatError
 from edge.learnt import Learnt
 from edge.learnt.cuffs import ANONYMOUS, Cuff, Cuffs, Pulse, check_cuff
 from edge.reading import REASON_WORDS, Event, Posture, Reading, Reason
@@ -13,6 +12,7 @@ from edge.signals.history import History
 from edge.vitals.pressure.artery import below_heart_m
 from edge.vitals.pressure.curve import fit_curve, is_usable
 from edge.vitals.pressure.transit import choose_sensors, measure_transit
+from smartseat import SmartseatError
 
 _MEASURE_EVERY_S = 5
 _PROMPT_GAP_S = 600.0

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 import numpy as np
 
 from drivers.channels import BEAT_INTERVALS
-from drivers.errors import SmartseatError
 from edge.reading import Event, Reading, Reason
 from edge.settings.rhythm import RhythmSettings
 from edge.signals.blocks import Floats
@@ -15,6 +14,7 @@ from edge.vitals.rhythm.advisory import Advisory
 from edge.vitals.rhythm.context import WINDOW_S, Context
 from edge.vitals.rhythm.findings import examine
 from edge.vitals.rhythm.intervals import SOURCES, clean_intervals
+from smartseat import SmartseatError
 
 _REQUEST_TIMEOUT_S = 120.0
 

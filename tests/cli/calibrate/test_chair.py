@@ -36,7 +36,7 @@ def test_the_walk_through_finds_the_virtual_sensors_true_responses(tmp_path, wir
 
 
 @pytest.mark.parametrize("after_s", [0, 100, 5000])
-def test_the_rehearsal_holds_each_posture_for_the_longest_lesson(after_s):
+def test_the_rehearsal_holds_each_posture_for_the_longest_capture(after_s):
     truth = simulate(REHEARSAL).truth
     for posture in POSTURES:
         cue_s = next_cue_s(posture, after_s)

@@ -4,10 +4,10 @@ import pytest
 from click.testing import CliRunner
 
 from drivers.channels import CUSHION_PADS, PADS
-from drivers.errors import SmartseatError
 from edge.cli.calibrate.postures import command, learn_live
 from edge.learnt.postures import POSTURES, TaughtPostures
 from edge.settings import Settings
+from smartseat import SmartseatError
 from tests.support.postures import tour, write_tour
 from tests.support.streams import split
 

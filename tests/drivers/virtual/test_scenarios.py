@@ -3,10 +3,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from drivers.errors import SmartseatError
 from drivers.virtual.scenarios import SCENARIOS, simulate
 from drivers.virtual.simulation import CHANNELS
 from drivers.virtual.sitter import DEMO_SITTERS
+from smartseat import SmartseatError
 
 
 @pytest.mark.parametrize("name", SCENARIOS)

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from drivers.channels import BACKREST_PADS, CUSHION_PADS, PADS, WEIGHT
-from drivers.errors import SmartseatError
 from edge.sampling.calibration.calibrator import Calibrator
 from edge.settings.hardware import HardwareSettings
 from edge.signals.blocks import Block, Series
+from smartseat import SmartseatError
 from tests.support.bench import shipped
 
 EMPTY = {pad: 70.0 + n for n, pad in enumerate(PADS)} | {WEIGHT: 50_000.0}

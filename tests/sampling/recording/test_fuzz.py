@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.errors import SmartseatError
 from edge.sampling.recording import Recording
 from edge.sampling.recording.tables import TableReader
 from edge.sheets import lines
+from smartseat import SmartseatError
 from tests.support.files import read_content
 
 pytestmark = pytest.mark.filterwarnings("error")

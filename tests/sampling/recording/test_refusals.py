@@ -5,8 +5,8 @@ import os
 
 import pytest
 
-from drivers.errors import SmartseatError
 from edge.sampling.recording import Column, Recording
+from smartseat import SmartseatError
 from tests.support.files import read_content
 
 REFUSED = {

@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from drivers.errors import SmartseatError
 from edge.sampling.recording import Column
+from smartseat import SmartseatError
 from tests.support.files import read_content
 
 HEADER = "t,ppg,accel_x"

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.errors import SmartseatError
 from edge.sampling.recording import Recording, RecordingWriter
 from edge.signals.blocks import Block, Series
+from smartseat import SmartseatError
 from tests.support.files import samples_of, write_recording
 from tests.support.streams import block_of, split
 

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from drivers.channels import CUSHION_PADS, PADS
-from drivers.errors import SmartseatError
 from drivers.virtual.sitter import SITTER_B
 from edge.evaluation.labelled_postures import Labelled, labelled_readings, teach_from
 from edge.evaluation.measures import posture as measure
@@ -14,6 +13,7 @@ from edge.reading import POSTURES
 from edge.settings import Settings
 from edge.signals.blocks import Series
 from edge.sitting.posture.mirror import MIRRORED_PADS
+from smartseat import SmartseatError
 from tests.support.postures import CROSSED, HOLD_S, tour, when_held, write_tour
 from tests.support.streams import block_of, monitor_output, split
 
@@ -98,7 +98,7 @@ def test_one_posture_at_a_time_takes_over_after_the_fifth():
     assert postures_in(tour(seed=1), learnt.postures) == CROSSED
 
 
-def lesson_on(load, monitor=None, posture="left"):
+def capture_on(load, monitor=None, posture="left"):
     monitor = monitor or Monitor(PADS, Settings(), Learnt())
     outcome = monitor.posture.teach(posture)
     monitor.feed(block_of(10, **dict.fromkeys(PADS, np.full(130, load))))
@@ -107,20 +107,20 @@ def lesson_on(load, monitor=None, posture="left"):
 
 def test_an_empty_chair_teaches_nothing():
     with pytest.raises(SmartseatError, match="Nobody is in the chair"):
-        lesson_on(0.0).result(timeout=0)
+        capture_on(0.0).result(timeout=0)
 
 
 def test_a_posture_that_looks_like_another_is_refused():
-    learnt = Learnt(postures=lesson_on(1.0, posture="upright").result(timeout=0))
+    learnt = Learnt(postures=capture_on(1.0, posture="upright").result(timeout=0))
     with pytest.raises(SmartseatError, match="`left` loads the pads just as `upright`"):
-        lesson_on(1.0, Monitor(PADS, Settings(), learnt)).result(timeout=0)
+        capture_on(1.0, Monitor(PADS, Settings(), learnt)).result(timeout=0)
 
 
-def test_a_lesson_can_be_cancelled_or_replaced():
+def test_a_capture_can_be_cancelled_or_replaced():
     monitor = Monitor(PADS, Settings(), Learnt())
     assert monitor.posture.teach("back").cancel()
     replaced = monitor.posture.teach("right")
-    assert set(lesson_on(1.0, monitor).result(timeout=0).examples) == {"left"}
+    assert set(capture_on(1.0, monitor).result(timeout=0).examples) == {"left"}
     assert "Another posture" in str(replaced.exception(timeout=0))
 
 

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from drivers.channels import PULSE_PIEZOS
-from drivers.errors import SmartseatError
 from drivers.virtual.actions import HandOnArmrest, Pressure, SitDown
 from drivers.virtual.simulation import Simulation
 from edge.learnt import Learnt
@@ -12,6 +11,7 @@ from edge.sampling.ideal import WHOLE_CHAIR, ideal_blocks
 from edge.settings import Settings
 from edge.settings.pressure import PressureSettings
 from edge.vitals.pressure import BloodPressure
+from smartseat import SmartseatError
 from tests.support.pulse_waves import (
     Bench,
     as_light,

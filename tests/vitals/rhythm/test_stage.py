@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from drivers.errors import SmartseatError
 from drivers.virtual.scenarios import simulate
 from edge.learnt import Learnt
 from edge.monitor import Monitor
@@ -11,6 +10,7 @@ from edge.settings import Settings
 from edge.settings.rhythm import RhythmSettings
 from edge.signals.history import History
 from edge.vitals.rhythm import Rhythm
+from smartseat import SmartseatError
 from tests.support.pulse_waves import (
     Bench,
     as_light,

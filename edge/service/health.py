@@ -1,14 +1,14 @@
 """The daemon's watch over itself: its health, the technical alarms, the watchdog and pruning."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from importlib.metadata import version
 
 from edge import systemd
 from edge.alarms.centre import AlarmCentre
-from edge.alarms.equipment import EquipmentRules
-from edge.alarms.raiser import Raiser
+from edge.alarms.rules import EquipmentRules, Raiser
 from edge.clock import DAY_S, Clock
 from edge.messages.payloads import Health, SourceKind
 from edge.mqtt.publisher import Publisher
@@ -31,7 +31,7 @@ BLIND = "give no samples, so the chair cannot tell whether anyone is in it."
 
 
 @dataclass
-class Upkeep:
+class HealthCheck:
     settings: Settings
     source: Source
     kind: SourceKind
@@ -60,12 +60,12 @@ class Upkeep:
     def on_reading(self, reading: Reading) -> None:
         self._blind = reading.reasons.get("occupied") is Reason.SENSOR_FAULT
 
-    def check(self, panel_fault: str | None) -> None:
+    def check(self, faults: Mapping[str, str | None]) -> None:
         now_s = self.clock.monotonic_s()
         if now_s - self._checked_s < CHECK_S:
             return
         self._checked_s = now_s
-        parts = {**self.source.faults, "panel": panel_fault}
+        parts = {**self.source.faults, **faults}
         if self._blind and self.source.calibrated and not any(parts.values()):
             parts["pads"] = BLIND
         self._check_equipment(parts)

@@ -11,14 +11,14 @@ from msgspec.structs import replace
 
 from edge.alarms.centre import AlarmCentre
 from edge.alarms.push.page import notice_page
-from edge.alarms.raiser import NOBODY, Raiser, Who
+from edge.alarms.rules import NOBODY, Raiser, Who
 from edge.care.days import care_days, midnight_unix
 from edge.care.summary import summary_text
 from edge.care.trends import departures
 from edge.clock import Clock
-from edge.service.chores import Chores
-from edge.service.errands import Errands
+from edge.service.pending import PendingTasks
 from edge.service.state import StateFolder
+from edge.service.worker import BackgroundWorker
 from edge.settings import Settings
 from edge.store.alarms import alarms_between
 from edge.store.writer import Store
@@ -34,24 +34,24 @@ class _Findings(NamedTuple):
 
 
 @dataclass
-class DailyRound:
+class DailyReview:
     settings: Settings
     state: StateFolder
     store: Store
     centre: AlarmCentre
     raiser: Raiser
-    chores: Chores
+    worker: BackgroundWorker
     clock: Clock
 
     def __post_init__(self) -> None:
-        self._day = self.state.errands.last_round
+        self._day = self.state.pending.last_round
         # In the morning there is nothing yet to say about today.
         self._days_back = int(self.settings.care.daily_time < NOON)
-        self._round: Future[list[_Findings]] | None = None
+        self._review: Future[list[_Findings]] | None = None
 
     def check(self) -> None:
-        if self._round and self._round.done():
-            finished, self._round = self._round, None
+        if self._review and self._review.done():
+            finished, self._review = self._review, None
             if finished.exception() is None:
                 self._deliver(finished.result())
         local = self.clock.now().astimezone()
@@ -60,7 +60,7 @@ class DailyRound:
             day = self._day - timedelta(self._days_back)
             # With nobody enrolled, the chair is taken to be one person's.
             everyone = [Who(p.name, p.id) for p in self.state.learnt.people.people] or [NOBODY]
-            self._round = self.chores.add(lambda: [self._examine(who, day) for who in everyone])
+            self._review = self.worker.add(lambda: [self._examine(who, day) for who in everyone])
 
     def _examine(self, who: Who, day: date) -> _Findings:
         care = self.settings.care
@@ -83,4 +83,4 @@ class DailyRound:
                 when = "Yesterday" if self._days_back else "Today"
                 self.centre.notify(notice_page(f"{when}: {about}", summary), who.id)
         done = partial(replace, last_round=self._day)
-        self.chores.add(lambda: self.state.change(Errands, done))
+        self.worker.add(lambda: self.state.change(PendingTasks, done))

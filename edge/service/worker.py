@@ -5,19 +5,19 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-from drivers.errors import SmartseatError
+from smartseat import SmartseatError
 
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
 
-class Chores:
+class BackgroundWorker:
     def __init__(self) -> None:
-        self._worker = ThreadPoolExecutor(1, "chores")
+        self._worker = ThreadPoolExecutor(1, "worker")
 
-    def add(self, chore: Callable[[], T]) -> Future[T]:
-        future = self._worker.submit(chore)
+    def add(self, task: Callable[[], T]) -> Future[T]:
+        future = self._worker.submit(task)
         future.add_done_callback(_log_failure)
         return future
 

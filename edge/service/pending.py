@@ -20,7 +20,7 @@ class Enrolment(msgspec.Struct, frozen=True):
     expires: Moment
 
 
-class Errands(Document, frozen=True):
+class PendingTasks(Document, frozen=True):
     FILE_NAME: ClassVar[str] = "errands.json"
 
     enrolment: Enrolment | None = None

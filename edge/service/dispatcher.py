@@ -8,10 +8,10 @@ from functools import partial
 from queue import Full, Queue
 from typing import Any, NamedTuple, TypeVar
 
-from drivers.errors import SmartseatError
 from edge.messages.commands import BadCommandError, Command, parse_command
 from edge.messages.payloads import Reply
 from edge.mqtt.link import Incoming
+from smartseat import SmartseatError
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +34,7 @@ class Done(NamedTuple):
 Outcome = Done | Callable[[], Done]
 
 
-class CommandDesk:
+class CommandDispatcher:
     def __init__(self, reply: Callable[[Reply], None]) -> None:
         self._reply = reply
         self._handlers: dict[type, Callable[[Any], Outcome]] = {}

@@ -3,15 +3,15 @@
 from datetime import datetime
 from functools import partial
 
-from drivers.errors import SmartseatError
 from edge.alarms.limits import AlarmLimits
 from edge.learnt.cuffs import Cuffs
 from edge.learnt.people import People, Person
 from edge.messages.payloads import PersonResult
-from edge.service.errands import Errands
+from edge.service.pending import PendingTasks
 from edge.service.state import StateFolder
 from edge.store.persons import empty_log, erase_person
 from edge.store.writer import Store, Urgency
+from smartseat import SmartseatError
 
 
 def add_person(state: StateFolder, name: str, weight_kg: float | None) -> Person:
@@ -27,7 +27,7 @@ def add_person(state: StateFolder, name: str, weight_kg: float | None) -> Person
 
 def remove_person(state: StateFolder, person: Person) -> None:
     """Erases all but their history. The daemon sees to their finger, and to what it holds."""
-    state.change(Errands, lambda errands: errands.removing(person))
+    state.change(PendingTasks, lambda pending: pending.removing(person))
     state.change(Cuffs, lambda cuffs: cuffs.without(person.id))
     state.change(AlarmLimits, lambda limits: limits.without(person.id))
     state.change(People, lambda people: people.remove(person.id))
@@ -40,8 +40,8 @@ def erase_history(store: Store, person_id: str) -> None:
         raise SmartseatError(f"Their history is not erased. {store.fault}")
 
 
-def roster(state: StateFolder, now: datetime) -> list[PersonResult]:
-    enrolment = state.errands.open_enrolment(now)
+def people_results(state: StateFolder, now: datetime) -> list[PersonResult]:
+    enrolment = state.pending.open_enrolment(now)
     wanted = {enrolment.person_id: enrolment.sittings_wanted} if enrolment else {}
     return [
         PersonResult(

@@ -6,11 +6,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from drivers.errors import SmartseatError
 from edge.learnt.postures import Example, TaughtPostures
 from edge.reading import POSTURES, Posture, Reading
 from edge.sitting.pads import PadLoads
 from edge.sitting.posture.zones import has_both_sides
+from smartseat import SmartseatError
 
 EXAMPLE_EVERY_S = 0.5
 FEWEST_EXAMPLES = 6
@@ -57,7 +57,7 @@ def teach_one(
     return taught
 
 
-class Lesson:
+class PostureCapture:
     """One posture being taught live. The caller may cancel `outcome`."""
 
     def __init__(self, posture: Posture, pads: PadLoads, length_s: float) -> None:

@@ -1,0 +1,135 @@
+"""Applies the rule in force for each kind of alarm: on or off, its hours, and its delay."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from edge.alarms.board import AlarmBoard, Cause
+from edge.alarms.limits import AlarmLimits
+from edge.clock import Clock
+from edge.messages.alarm_kinds import KINDS, Rule
+from edge.settings import Settings
+
+# A value that has been missing for this long no longer counts towards an alarm.
+FORGET_S = 60.0
+# A part that comes and goes makes one alarm, and so does a fault that spans a restart.
+CLEAR_S = 10.0
+
+
+class Who(NamedTuple):
+    name: str | None = None
+    id: str | None = None
+
+
+NOBODY = Who()
+
+
+class Raiser:
+    def __init__(
+        self, board: AlarmBoard, settings: Settings, limits: Callable[[], AlarmLimits], clock: Clock
+    ) -> None:
+        self.board = board
+        self._place = settings.seat.label
+        self._base = settings.alarms.rules()
+        self._limits = limits
+        self._clock = clock
+
+    def rules(self, who: Who = NOBODY) -> dict[str, Rule]:
+        return self._limits().rules(self._base, who.id)
+
+    def applies(self, kind: str, who: Who = NOBODY) -> bool:
+        """Is it switched on, and is this within its hours?"""
+        return self.rules(who)[kind].applies_at(self._clock.now().astimezone().time())
+
+    def report(
+        self,
+        kind: str,
+        holds: bool | None,
+        text: str,
+        who: Who = NOBODY,
+        subject: str | None = None,
+        page_in_s: float = 0.0,
+        at_any_hour: bool = False,
+    ) -> None:
+        """States whether a lasting cause holds. None, for "cannot tell", changes nothing."""
+        if holds is False or not self.rules(who)[kind].enabled:
+            self.board.end(kind, subject)
+        elif holds and (at_any_hour or self.applies(kind, who)):
+            self.board.begin(self._cause(kind, text, who, subject, True, page_in_s))
+
+    def happened(self, kind: str, text: str, who: Who = NOBODY, subject: str | None = None) -> None:
+        """For a latching kind whose cause is over in a moment. Its delay holds back the page."""
+        if self.applies(kind, who):
+            page_in_s = self.rules(who)[kind].delay_s
+            self.board.begin(self._cause(kind, text, who, subject, False, page_in_s))
+
+    def _cause(
+        self, kind: str, text: str, who: Who, subject: str | None, active: bool, page_in_s: float
+    ) -> Cause:
+        rule = self.rules(who)[kind]
+        return Cause(
+            kind=kind,
+            subject=subject,
+            priority=rule.priority,
+            title=KINDS[kind].title,
+            text=text,
+            place=self._place,
+            person=who.name,
+            person_id=who.id,
+            active=active,
+            latching=KINDS[kind].latching,
+            sound=rule.sound,
+            page_in_s=page_in_s,
+        )
+
+
+class Sustained:
+    """Time for which the condition holds counts up, and time for which it does not counts down.
+
+    So a value that hovers about its limit raises nothing, and one stray value resets nothing.
+    """
+
+    def __init__(self, clear_s: float) -> None:
+        self._clear_s = clear_s
+        self._last_s: float | None = None
+        self._held_s = self._free_s = self._unknown_s = 0.0
+
+    def update(self, holds: bool | None, now_s: float, delay_s: float) -> bool | None:
+        """True once it has lasted `delay_s`, False once it has been over for a while, else None."""
+        step_s = 0.0 if self._last_s is None else now_s - self._last_s
+        self._last_s = now_s
+        if holds is None:
+            self._unknown_s += step_s
+            if self._unknown_s >= FORGET_S:
+                self._held_s = 0.0
+            return None
+        self._unknown_s = 0.0
+        if holds:
+            self._free_s = 0.0
+            self._held_s = min(self._held_s + step_s, delay_s)
+            return True if self._held_s >= delay_s else None
+        self._free_s += step_s
+        over = self._free_s >= self._clear_s
+        self._held_s = 0.0 if over else max(0.0, self._held_s - step_s)
+        return False if over else None
+
+
+class EquipmentRules:
+    """The technical alarms. Their delays run on the monotonic clock, as samples may stop."""
+
+    def __init__(self, raiser: Raiser, clock: Clock) -> None:
+        self._raiser = raiser
+        self._clock = clock
+        self._timers: dict[tuple[str, str], Sustained] = {}
+
+    def check(self, kind: str, faults: Mapping[str, str | None]) -> None:
+        """`faults` has the text of each part's fault. A part that is left out has none."""
+        failing = {(kind, part) for part, fault in faults.items() if fault}
+        standing = {(a.kind, a.subject or "") for a in self._raiser.board.standing if a.active}
+        for key in sorted(key for key in {*failing, *standing, *self._timers} if key[0] == kind):
+            part = key[1]
+            timer = self._timers.setdefault(key, Sustained(CLEAR_S))
+            delay_s = self._raiser.rules()[kind].delay_s
+            lasting = timer.update(key in failing, self._clock.monotonic_s(), delay_s)
+            self._raiser.report(kind, lasting, faults.get(part) or "", subject=part)
+            if lasting is False:
+                del self._timers[key]
