@@ -7,7 +7,7 @@ BROKER_CONF=$MOSQUITTO/conf.d/smartseat.conf
 PASSWORDS=$MOSQUITTO/smartseat.passwd
 
 set_up_broker() {
-    local part served=()
+    local part name served=()
     for part in "${PARTS[@]}"; do
         [[ -n ${PASSWORD_OF[$part]} ]] || continue
         if [[ ${BROKER_OF[$part]} =~ ^(127\.0\.0\.1|localhost):1883$ ]] && broker_is_ours; then
@@ -22,10 +22,11 @@ set_up_broker() {
     step "Setting up Mosquitto"
     apt_install mosquitto
     for part in "${served[@]}"; do set_login "${USERNAME_OF[$part]}" "${PASSWORD_OF[$part]}"; done
-    if ! grep -q '^homeassistant:' "$PASSWORDS"; then
-        make_password homeassistant root:root
-        set_login homeassistant "$(<"$ETC/homeassistant.password")"
-    fi
+    for name in homeassistant telegraf; do
+        if grep -q "^$name:" "$PASSWORDS"; then continue; fi
+        make_password "$name" root:root
+        set_login "$name" "$(<"$ETC/$name.password")"
+    done
     if is_unedited "$MOSQUITTO/smartseat.acl" mosquitto.acl; then
         put "$MOSQUITTO/smartseat.acl" 600 mosquitto:mosquitto <"$SOURCE/config/mosquitto.acl"
     fi

@@ -43,7 +43,7 @@ take_option() {
     case $1 in
         --id)
             [[ $2 =~ ^[A-Za-z0-9_-]{1,64}$ ]] || fail "--id takes 1 to 64 of A-Z, a-z, 0-9, - and _."
-            [[ $2 != smartseat-app && $2 != homeassistant ]] ||
+            [[ $2 != smartseat-app && $2 != homeassistant && $2 != telegraf ]] ||
                 fail "$2 is another login's name. Choose another --id."
             SEAT_ID=$2
             ;;

@@ -6,7 +6,8 @@ PREVIOUS=""
 
 build_release() {
     step "Installing packages"
-    local packages=(python3-venv) extras=""
+    # A minimal system lacks useradd, which is in passwd, and ss, which is in iproute2.
+    local packages=(python3-venv passwd iproute2) extras=""
     if has seat; then
         extras=pi
         packages+=(python3-dev gcc libc6-dev i2c-tools) # spidev is published as source

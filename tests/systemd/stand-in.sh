@@ -33,9 +33,10 @@ case $call in
         fi
         ;;
     "getent passwd "*) [[ -e $FACTS/user-$2 ]] ;;
-    "useradd "*) touch "$FACTS/user-${*: -1}" ;;
+    "groupadd "*) [[ -e $FACTS/package-passwd ]] ;;
+    "useradd "*) [[ -e $FACTS/package-passwd ]] && touch "$FACTS/user-${*: -1}" ;;
     "setpriv "*) exec "${@:6}" ;;
-    "ss "*) fact "sockets-$3" ;;
+    "ss "*) [[ -e $FACTS/package-iproute2 ]] && fact "sockets-$3" ;;
     "systemctl is-active "*) [[ -e $FACTS/active-${*: -1} ]] ;;
     "systemctl enable "*) for_each_word touch enabled "${@:2}" ;;
     "systemctl restart "*) for_each_word touch active "${@:2}" ;;

@@ -1,11 +1,14 @@
 import re
+import tomllib
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 from msgspec.structs import replace
 
 from edge.mqtt.broker import PrivateBroker
 from edge.mqtt.link import Link
+from edge.reading import Reading
 from edge.settings.loader import load_settings
 from tests.support.mqtt import Listener, is_accepted
 from tests.support.waiting import wait_for
@@ -46,6 +49,24 @@ def test_the_passwords_the_acl_and_the_settings_work_together(installed):
                 assert not link.connected
 
 
+def test_the_telegraf_recipe_logs_in_and_hears_only_readings(installed):
+    page = (Path(__file__).parents[2] / "docs/mqtt.md").read_text()
+    example = re.search(r"```toml\n(\[\[inputs.*?)```", page, re.DOTALL)[1]
+    (recipe,) = tomllib.loads(example)["inputs"]["mqtt_consumer"]
+    assert {"slumped", "af", "person"} <= set(recipe["json_string_fields"])
+    assert set(recipe["json_string_fields"]) <= set(Reading.__struct_fields__)
+    login = (recipe["username"], installed.read("etc/smartseat/telegraf.password").strip())
+    seat = load_settings(installed.root / "etc/smartseat/seat.toml").mqtt
+    with (
+        installed_broker(installed) as broker,
+        Listener(broker.port, login=login) as telegraf,
+        connect(seat, broker.port) as link,
+    ):
+        for topic in ("smartseat/lounge/alarms", recipe["topics"][0].replace("+", "lounge")):
+            assert is_accepted(link, topic)
+        assert [m.topic for m in wait_for(lambda: telegraf.messages)] == [topic]
+
+
 def test_a_renamed_seat_with_a_new_password_gets_in(installed):
     path = "etc/smartseat/seat.toml"
     installed.write(path, installed.read(path).replace('"lounge"', '"study"'))
@@ -65,7 +86,7 @@ def test_an_upgrade_keeps_added_logins_and_edits_but_renews_what_was_not_edited(
     installed.install()
     logins = installed.read("etc/mosquitto/smartseat.passwd").splitlines()
     assert "bedroom:$7$hash" in logins
-    assert len(logins) == 4
+    assert len(logins) == 5
     assert installed.read("etc/mosquitto/conf.d/smartseat.conf").endswith("# mine\n")
     assert installed.read("etc/mosquitto/smartseat.acl").endswith("# new\n")
 
