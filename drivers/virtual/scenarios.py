@@ -9,6 +9,8 @@ import numpy as np
 
 from drivers.virtual import actions as act
 from drivers.virtual.actions import Action
+from drivers.virtual.chair import IDEAL_CHAIR, Chair
+from drivers.virtual.episodes import EMERGENCIES, ORDINARY, plan
 from drivers.virtual.simulation import Simulation
 from drivers.virtual.sitter import SITTER_A, SITTER_B, Sitter
 from smartseat import SmartseatError
@@ -31,6 +33,7 @@ class Scenario:
     actions: Callable[[], Sequence[Action]]
     duration_s: float = math.inf
     repeat_s: float | None = None
+    chair: Chair = IDEAL_CHAIR
 
 
 def _evening() -> list[Action]:
@@ -128,6 +131,11 @@ def _slumps() -> Iterator[tuple[str, Scenario]]:
         )
 
 
+def _episode(name: str) -> Scenario:
+    first = plan(name, seed=0)
+    return Scenario(first.summary, lambda: first.actions, first.seconds, chair=first.chair)
+
+
 SCENARIOS: dict[str, Scenario] = {
     "evening": Scenario("two people in turn; one dozes and slumps", _evening, repeat_s=750),
     "day": Scenario("24 hours of two people's ordinary life", _day, repeat_s=24 * _HOUR_S),
@@ -161,6 +169,7 @@ SCENARIOS: dict[str, Scenario] = {
         sitter=replace(SITTER_A, heart_bpm=36),
     ),
     **dict(_slumps()),
+    **{name: _episode(name) for name in EMERGENCIES + ORDINARY},
 }
 
 
@@ -174,4 +183,10 @@ def scenario_named(name: str) -> Scenario:
 
 def simulate(name: str, seed: int = 0) -> Simulation:
     scenario = scenario_named(name)
-    return Simulation(scenario.actions(), scenario.duration_s, seed, repeat_s=scenario.repeat_s)
+    return Simulation(
+        scenario.actions(),
+        scenario.duration_s,
+        seed,
+        repeat_s=scenario.repeat_s,
+        chair=scenario.chair,
+    )

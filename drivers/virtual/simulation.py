@@ -15,6 +15,7 @@ from drivers.virtual.body.script import Part, Pose, Script, Timeline
 from drivers.virtual.body.tape import Tape
 from drivers.virtual.body.tracks import Floats
 from drivers.virtual.body.waveforms import Waveforms
+from drivers.virtual.chair import IDEAL_CHAIR, Chair
 from drivers.virtual.sitter import Rhythm, Sitter
 
 CHANNELS = (*PADS, WEIGHT, *CHAIR_VIBRATION, *ACCEL, *GYRO, *RAW_LIGHT, *PULSE_PIEZOS)
@@ -58,6 +59,7 @@ class Simulation:
         *,
         repeat_s: float | None = None,
         far_piezo_reversed: bool = False,
+        chair: Chair = IDEAL_CHAIR,
     ) -> None:
         self.actions = tuple(sorted(actions, key=lambda action: action.at_s))
         self.duration_s = duration_s
@@ -65,13 +67,17 @@ class Simulation:
         for action in self.actions:
             action.write(script)
         self.sitters = tuple(dict.fromkeys(sitting.sitter for sitting in script.sittings[1:]))
+        self.departures_s = tuple(s.end_s for s in script.sittings[1:] if s.end_s < math.inf)
         self._timeline = timeline = Timeline(script, repeat_s)
         self._physiology = physiology = Physiology(timeline, seed)
-        loads = Loads(timeline, physiology, seed)
-        waves = Waveforms(timeline, physiology, seed, far_piezo_reversed)
+        loads = Loads(timeline, physiology, chair, seed)
+        waves = Waveforms(timeline, physiology, loads, chair, seed, far_piezo_reversed)
+        noise = chair.noise
         tapes = {
-            (*PADS, WEIGHT): Tape(loads.render, 25, [0.004] * len(PADS) + [0.03], (seed, 5)),
-            CHAIR_VIBRATION: Tape(waves.vibration, 250, [0.02] * 4, (seed, 6)),
+            (*PADS, WEIGHT): Tape(
+                loads.render, 25, [0.004 * noise] * len(PADS) + [0.03], (seed, 5)
+            ),
+            CHAIR_VIBRATION: Tape(waves.vibration, 250, [0.02 * noise] * 4, (seed, 6)),
             ACCEL + GYRO: Tape(waves.imu, 100, [0.0008] * 3 + [0.04] * 3, (seed, 7)),
             RAW_LIGHT: Tape(waves.light, 100, [12.0] * 2, (seed, 8)),
             PULSE_PIEZOS: Tape(waves.pulses, 250, [0.004] * 2, (seed, 9)),
@@ -111,15 +117,17 @@ class Simulation:
         sitting = timeline.sittings[timeline.sitting_numbers(times)[0]]
         script_s = float(pose.script_s[0])
         delay_s = transit_s(pose[Part.SYSTOLIC_MMHG], pose[Part.DIASTOLIC_MMHG])
+        arrested = now[Part.ARREST] > 0.5
+        paused = arrested or now[Part.APNOEA] > 0.5 or now[Part.EXTRA_DEPTH] < -0.95
         return Truth(
             sitter=sitting.sitter,
             seat_kg=sitting.seat_kg,
             posture=_posture(pose),
-            moving=now[Part.LIMBS] > 0.05,
-            slumping=now[Part.SLUMP] > 0,
+            moving=bool(pose.muscle[0] > 0.05),
+            slumping=now[Part.SLUMP] > 0 or (now[Part.LIMP] > 0.5 and now[Part.PITCH_DEG] > 10),
             lumbar_contact=float(backrest_contact(pose)[2, 0]),
-            respiration_bpm=0.0 if now[Part.APNOEA] > 0.5 else timeline.breathing.bpm(script_s),
-            heart_bpm=timeline.heart.bpm(script_s),
+            respiration_bpm=0.0 if paused else timeline.breathing.bpm(script_s),
+            heart_bpm=0.0 if arrested else timeline.heart.bpm(script_s),
             rhythm=timeline.rhythms(times)[0],
             spo2_pct=now[Part.SPO2_PCT],
             systolic_mmhg=now[Part.SYSTOLIC_MMHG],
@@ -135,8 +143,8 @@ def _as_times(t: ArrayLike) -> Floats:
 def _posture(pose: Pose) -> Posture:
     extents: dict[Posture, float] = {
         "upright": 0.5,
-        "forward": pose.forward[0],
-        "back": pose[Part.SLOUCH][0],
+        "forward": pose.off_backrest[0],
+        "back": pose[Part.SLOUCH][0] + pose[Part.SLIDE][0] / 0.3,
         "left": -pose.rightward[0],
         "right": pose.rightward[0],
     }

@@ -15,6 +15,20 @@ class Build:
     shoulder_contact: bool = True
     right_bias: float = 0.0  # 0.1 puts a tenth more on the right, and a tenth less on the left
     feet_share: float = 0.18  # of the weight, resting on the floor
+    chest_contact: bool = True  # False for a stooped back, which barely touches the chest row
+    unevenness: float = 0.1  # the spread of `pattern`
+    front_bias: float = 0.0  # 0.1 puts about a tenth more on the front row, and less on the rear
+    backrest_load: float = 1.0
+    # What a lean of the trunk does.
+    release_deg: float = 35.0  # the pitch at which the lumbar row lets go
+    lumbar_kept: float = 0.0  # some backs never quite let go of it
+    lean_to_front: float = 0.7  # added to `front_bias` with the trunk level
+    lean_to_feet: float = 0.25  # the share of the seat's load that the feet take in a full fold
+    # How well the vital signs reach the sensors.
+    breath_on_pads: float = 1.0
+    breath_on_piezos: float = 1.0
+    heart_on_piezos: float = 1.0
+    posture_fading: float = 0.0  # at 1, a new posture makes a piezo up to e times better or worse
 
 
 @dataclass(frozen=True)
@@ -38,6 +52,8 @@ class Sitter:
     spo2_pct: float = 97.0
     systolic_mmhg: float = 120.0
     diastolic_mmhg: float = 80.0
+    sway_deg: float = 0.0  # of the trunk, while awake
+    tremor: float = 0.0  # at 4 to 6 Hz, while awake; deliberate movement is about 1
 
 
 SITTER_A = Sitter(

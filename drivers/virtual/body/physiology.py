@@ -40,15 +40,17 @@ class Physiology:
         cycles = self._timeline.breathing.cycles(t)
         lateness, depth = self._breath_wander.at(cycles)
         angle = 2 * np.pi * (cycles + 0.05 * lateness)
-        breathing = 1 - self._timeline.pose(t)[Part.APNOEA]
+        pose = self._timeline.pose(t)
+        breathing = (1 - pose[Part.APNOEA]) * (1 - pose[Part.ARREST]) * (1 + pose[Part.EXTRA_DEPTH])
         expansion: Floats = (np.sin(angle) - 0.12 * np.cos(2 * angle)) * (1 + 0.1 * depth)
-        return expansion * breathing
+        return expansion * breathing + pose[Part.GASP]
 
     def beats(self, start_s: float, end_s: float) -> Floats:
         """The times of the heartbeats from `start_s` up to `end_s`."""
         first, last = self._timeline.heart.cycles(np.array([start_s, end_s])) // _RUN_BEATS
         times = np.concatenate([self._run(run) for run in range(int(first), int(last) + 1)])
-        return times[(times >= start_s) & (times < end_s)]
+        times = times[(times >= start_s) & (times < end_s)]
+        return times[self._timeline.pose(times)[Part.ARREST] < 0.5]
 
     def _draw_run(self, run: int) -> Floats:
         rng = np.random.default_rng((self._seed, 2, run % 2**32))

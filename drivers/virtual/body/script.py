@@ -1,15 +1,22 @@
 """What actions write to, and the timeline that it becomes."""
 
+from abc import ABC, abstractmethod
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drivers.channels import PADS
-from drivers.virtual.body.tracks import EARLIEST_S, NEVER_S, Floats, Move, Pace, Track
+from drivers.virtual.body.tracks import EARLIEST_S, NEVER_S, Floats, Move, Pace, Track, Wander
 from drivers.virtual.sitter import Rhythm, Sitter
+
+_SIDEWAYS_DEG = 22.0  # the roll that loads the chair as the postures `left` and `right` do
+_SCOOT_OFF_BACKREST = 0.4
+_HANDS_SWAY_DEG = 1.5
 
 
 class Part(Enum):
@@ -31,6 +38,25 @@ class Part(Enum):
     SPO2_PCT = auto()
     SYSTOLIC_MMHG = auto()
     DIASTOLIC_MMHG = auto()
+    PITCH_DEG = auto()  # the trunk, forward from its rest
+    ROLL_DEG = auto()  # and to the right
+    SCOOT = auto()  # the pelvis, sitting up; at 1 it is on the front edge
+    SLIDE = auto()  # the same, lying back: a slouch at 0.3, then the shoulders come down
+    THIGH_LIFT = auto()  # the legs push, which unloads the front of the cushion
+    BUSY_HANDS = auto()  # on the scale of LIMBS
+    LIMP = auto()  # asleep or unconscious: no sway and no tremor
+    ARREST = auto()  # no breath and no heartbeat
+    GASP = auto()  # the chest's expansion, where an ordinary breath spans 2
+    EXTRA_DEPTH = auto()  # of each breath: -1 is none, and 1 is twice as deep
+    BAG_LEAN = auto()  # how much the bag rests against the backrest
+
+
+# What the next sitter does not inherit.
+_LEAVES_WITH_SITTER = (
+    *(Part.RECLINE, Part.FORWARD, Part.BEND, Part.SLUMP, Part.SLOUCH, Part.SIDE),
+    *(Part.PITCH_DEG, Part.ROLL_DEG, Part.SCOOT, Part.SLIDE, Part.THIGH_LIFT),
+    *(Part.LIMP, Part.ARREST, Part.EXTRA_DEPTH),
+)
 
 
 @dataclass
@@ -53,9 +79,16 @@ class Script:
         self.heart_bpm: list[tuple[float, float]] = []
         self.rhythms: list[tuple[float, Rhythm]] = [(EARLIEST_S, "sinus")]
         self.fingers: list[tuple[float, float, str]] = []
+        self.thuds: list[tuple[float, float]] = []  # on the floor: when, and the peak in g
 
     def move(self, part: Part, start_s: float, length_s: float, target: float) -> None:
         self.moves[part].append(Move(start_s, length_s, target))
+
+    def topple(
+        self, part: Part, start_s: float, length_s: float, target: float, runaway: float
+    ) -> None:
+        """A move that gathers speed to its end, as an inverted pendulum does."""
+        self.moves[part].append(Move(start_s, length_s, target, runaway))
 
     def excursion(
         self, part: Part, start_s: float, ramp_s: float, hold_s: float, target: float
@@ -73,11 +106,19 @@ class Script:
         self.move(Part.LOAD, start_s, length_s, 0.0)
         self.move(Part.HAND, start_s, 0.2, 0.0)
         self.sittings[-1].end_s = end_s = start_s + length_s
-        for part in (Part.RECLINE, Part.FORWARD, Part.BEND, Part.SLUMP, Part.SLOUCH, Part.SIDE):
+        for part in _LEAVES_WITH_SITTER:
             self.move(part, end_s, 0.0, 0.0)
 
     def vary(self, usual: float, spread: float) -> float:
         return usual * float(np.exp(self.rng.normal(0, spread)))
+
+
+@dataclass(frozen=True)
+class Action(ABC):
+    at_s: float
+
+    @abstractmethod
+    def write(self, script: Script) -> None: ...
 
 
 class Timeline:
@@ -85,9 +126,11 @@ class Timeline:
 
     def __init__(self, script: Script, repeat_s: float | None) -> None:
         self._period_s = repeat_s or NEVER_S
-        self._tracks = {part: Track(script.moves[part]) for part in Part}
+        self.tracks = {part: Track(script.moves[part]) for part in Part}
         self.sittings = script.sittings
         self.fingers = script.fingers
+        self.thuds = np.array(sorted(script.thuds)).reshape(-1, 2)
+        self.sway = Wander(script.rng, period_s=11, count=2)  # in pitch and in roll
         self.breathing = Pace(script.breathing_bpm, self._period_s)
         self.heart = Pace(script.heart_bpm, self._period_s)
         self._sitting_starts = np.array([sitting.start_s for sitting in script.sittings])
@@ -98,7 +141,7 @@ class Timeline:
         return t - self._period_s * np.floor(np.maximum(t, 0.0) / self._period_s)
 
     def pose(self, t: Floats) -> "Pose":
-        return Pose(self._tracks, self.script_time(t))
+        return Pose(self, t)
 
     def sitting_numbers(self, t: Floats) -> NDArray[np.intp]:
         """Of the latest sitting to have begun at each time, whether or not it has ended."""
@@ -112,17 +155,50 @@ class Timeline:
 class Pose:
     """Every part of the model over some times."""
 
-    def __init__(self, tracks: dict[Part, Track], script_s: Floats) -> None:
-        self._tracks = tracks
-        self.script_s = script_s
+    def __init__(self, timeline: Timeline, t: Floats) -> None:
+        self._timeline = timeline
+        self._t = t
+        self.script_s = timeline.script_time(t)
 
     def __getitem__(self, part: Part) -> Floats:
-        return self._tracks[part].at(self.script_s)
+        return self._timeline.tracks[part].at(self.script_s)
 
-    @property
+    @cached_property
+    def sitting_numbers(self) -> NDArray[np.intp]:
+        return self._timeline.sitting_numbers(self._t)
+
+    def trait(self, of: Callable[[Sitter], float]) -> Floats:
+        """Something about whoever is, or was last, in the chair at each time."""
+        values = [of(sitting.sitter) for sitting in self._timeline.sittings]
+        return np.array(values, dtype=float)[self.sitting_numbers]
+
+    @cached_property
     def forward(self) -> Floats:
         return np.maximum(np.maximum(self[Part.FORWARD], self[Part.BEND]), self[Part.SLUMP])
 
-    @property
+    @cached_property
+    def trunk_deg(self) -> Floats:
+        """Pitch and roll, with the sway of somebody who is awake."""
+        angles_deg = np.array([self[Part.PITCH_DEG], self[Part.ROLL_DEG]])
+        sway_deg = self.trait(lambda sitter: sitter.sway_deg) * (1 - self[Part.LIMP])
+        sway_deg += _HANDS_SWAY_DEG * self[Part.BUSY_HANDS]
+        if sway_deg.any():
+            angles_deg += sway_deg * self._timeline.sway.at(self._t)
+        return angles_deg
+
+    @cached_property
+    def off_backrest(self) -> Floats:
+        """Every way of leaving the backrest, on the scale of `forward`."""
+        lean = np.maximum(self.trunk_deg[0], 0) / self.trait(lambda s: s.build.release_deg)
+        away: Floats = self.forward + lean + self[Part.SCOOT] / _SCOOT_OFF_BACKREST
+        return away
+
+    @cached_property
     def rightward(self) -> Floats:
-        return np.clip(self[Part.SIDE] + self[Part.SWAY], -1.7, 1.7)
+        roll: Floats = self.trunk_deg[1] / _SIDEWAYS_DEG
+        return np.clip(self[Part.SIDE] + self[Part.SWAY] + roll, -1.7, 1.7)
+
+    @property
+    def muscle(self) -> Floats:
+        """Deliberate movement of any kind."""
+        return np.maximum(self[Part.LIMBS], self[Part.BUSY_HANDS])

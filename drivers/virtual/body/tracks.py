@@ -1,7 +1,7 @@
 """Quantities that a script changes over time, and that can be read at any time."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ Floats = NDArray[np.float64]
 # Thirty years: the period of a script that does not repeat.
 NEVER_S = 1e9
 EARLIEST_S = -1e5
+_LAGS_REMEMBERED = 6
 
 
 def ease(x: Floats) -> Floats:
@@ -20,10 +21,33 @@ def ease(x: Floats) -> Floats:
     return x * x * (3 - 2 * x)
 
 
+def _progress(x: Floats, runaway: Floats) -> Floats:
+    """How much of a move is done when the share `x` of its time has passed."""
+    toppling = runaway > 0
+    if not toppling.any():
+        return ease(x)
+    growth = np.where(toppling, np.clip(runaway, 1e-3, 100), 1.0)  # kept within a float's range
+    return np.where(toppling, np.expm1(growth * x) / np.expm1(growth), ease(x))
+
+
+def lagged(signal: Callable[[Floats], Floats], t: Floats, lag_s: float) -> tuple[Floats, Floats]:
+    """A signal's rows at evenly spaced times: as they are, and through a first-order lag.
+
+    The lag is a finite filter over the signal's own past, so that it needs no state.
+    """
+    step_s = (t[-1] - t[0]) / (len(t) - 1)
+    ages_s = step_s * np.arange(round(_LAGS_REMEMBERED * lag_s / step_s) + 1)
+    weights = np.exp(-ages_s / lag_s)
+    weights /= weights.sum()
+    rows = signal(np.concatenate((t[0] - ages_s[:0:-1], t)))
+    return rows[:, -len(t) :], np.array([np.convolve(row, weights, "valid") for row in rows])
+
+
 class Move(NamedTuple):
     start_s: float
     length_s: float
     target: float
+    runaway: float = 0.0  # above 0 it topples rather than eases: its speed grows e**runaway times
 
 
 class Track:
@@ -31,25 +55,35 @@ class Track:
 
     def __init__(self, moves: Iterable[Move]) -> None:
         times, values = [EARLIEST_S], [0.0]
-        for start_s, length_s, target in sorted(moves, key=lambda move: move.start_s):
+        runaways: list[float] = []  # for the span that follows each time
+        for start_s, length_s, target, runaway in sorted(moves, key=lambda move: move.start_s):
             value = values[-1]
             if start_s < times[-1]:
                 done = np.array((start_s - times[-2]) / (times.pop() - times[-1]))
                 values.pop()
-                value = values[-1] + (value - values[-1]) * float(ease(done))
+                value = values[-1] + (value - values[-1]) * float(
+                    _progress(done, np.array(runaways[-1]))
+                )
+            else:
+                runaways.append(0.0)
+            runaways.append(runaway)
             times += [start_s, start_s + max(length_s, 1e-3)]
             values += [value, target]
         self._times, self._values = np.array(times), np.array(values)
+        self._runaways = np.array([*runaways, 0.0])
         self._keys = np.arange(len(times), dtype=float)
 
     def at(self, t: Floats) -> Floats:
+        if len(self._times) == 1 or len(t) == 0:
+            return np.zeros(len(t))
         first, last = self._times.searchsorted((t.min(), t.max()), side="right")
         nearby = self._values[max(first - 1, 0) : last + 1]
         if len(nearby) <= 2 and nearby[0] == nearby[-1]:
             return np.full(len(t), nearby[0])
         position = np.interp(t, self._times, self._keys)
         key = np.floor(position)
-        values: Floats = np.interp(key + ease(position - key), self._keys, self._values)
+        done = _progress(position - key, self._runaways[key.astype(np.intp)])
+        values: Floats = np.interp(key + done, self._keys, self._values)
         return values
 
 
