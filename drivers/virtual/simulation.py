@@ -99,6 +99,10 @@ class Simulation:
         tape, _ = self._places[PADS[0]]
         return tape.read(slice(len(PADS)), _as_times(t)).T
 
+    def trunk_deg(self, t: ArrayLike) -> Floats:
+        """A row for each time, with the pitch and the roll that actions gave as angles."""
+        return self._timeline.pose(_as_times(t)).trunk_deg.T
+
     def finger_at(self, t: float) -> str | None:
         """The name of the person whose finger is on the reader."""
         script_s = self._timeline.script_time(_as_times(t))[0]

@@ -23,6 +23,7 @@ class Build:
     release_deg: float = 35.0  # the pitch at which the lumbar row lets go
     lumbar_kept: float = 0.0  # some backs never quite let go of it
     lean_to_front: float = 0.7  # added to `front_bias` with the trunk level
+    lean_to_seat: float = 0.0  # the share that the cushion gains as the backrest lets go
     lean_to_feet: float = 0.25  # the share of the seat's load that the feet take in a full fold
     # How well the vital signs reach the sensors.
     breath_on_pads: float = 1.0

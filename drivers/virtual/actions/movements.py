@@ -135,6 +135,24 @@ class Lean(Action):
 
 
 @dataclass(frozen=True)
+class Shuffle(Action):
+    """Hitches the pelvis along the seat, and stays there."""
+
+    edge: float = 0.5  # 0 is against the backrest, and 1 the very front
+    over_s: float = 1.0
+    roll_deg: float = 0.0  # in passing, to free one hip
+    effort: float = 0.6
+
+    def write(self, script: Script) -> None:
+        at_s, half_s = self.at_s, self.over_s / 2
+        script.excursion(Part.ROLL_DEG, at_s, half_s, 0.0, self.roll_deg)
+        script.move(Part.SCOOT, at_s, self.over_s, self.edge)
+        script.move(Part.LOAD, at_s, half_s, script.rng.uniform(0.7, 0.95))
+        script.move(Part.LOAD, at_s + half_s, half_s, 1.0)
+        script.stir(at_s, self.over_s, self.effort)
+
+
+@dataclass(frozen=True)
 class BusyHands(Action):
     """Small movements at uneven intervals, as in knitting or turning pages."""
 

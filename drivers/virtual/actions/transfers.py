@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from drivers.channels import PADS
-from drivers.virtual.actions.movements import Lean
+from drivers.virtual.actions.movements import Lean, Shuffle
 from drivers.virtual.actions.vitals import BreathingRate, HeartRate, HeartRhythm, Oxygen, Pressure
 from drivers.virtual.body.script import Action, Part, Script, Sitting
 from drivers.virtual.sitter import Habit, Sitter
@@ -111,7 +111,7 @@ class Rise(Action):
     over_s: float = 0.8
     pitch_deg: float = 35.0
     roll_deg: float = 0.0
-    overshoot: float = 0.15  # the seat's load first climbs by this share
+    overshoot: float = 0.15  # the seat's load first climbs by this share, unless the arms push
     thigh_lift: float = 1.0  # how much sooner the front unloads than the rear
     effort: float = 1.0
     walk: Footsteps | None = None  # timed from leaving the seat
@@ -120,7 +120,7 @@ class Rise(Action):
         at_s, over_s = self.at_s, self.over_s
         pushing_s, lifting_s = at_s + 0.2 * over_s, at_s + 0.6 * over_s
         script.move(Part.LIMP, at_s, 0.2, 0.0)
-        script.topple(Part.PITCH_DEG, at_s, over_s, self.pitch_deg, runaway=0.8)
+        script.topple(Part.PITCH_DEG, at_s, over_s, self.pitch_deg, script.rng.uniform(0.1, 1.8))
         script.move(Part.ROLL_DEG, at_s, over_s, self.roll_deg)
         script.move(Part.RECLINE, pushing_s, 0.6 * over_s, 0.0)
         script.move(Part.LOAD, pushing_s, 0.4 * over_s, 1 + self.overshoot)
@@ -154,7 +154,7 @@ class FrailRise(Action):
             over_s=uniform(1.5, 4),
             pitch_deg=pitch_deg + uniform(5, 20),
             roll_deg=uniform(-8, 8),
-            overshoot=uniform(0, 0.12),  # arms that push on the armrests take some of it
+            overshoot=uniform(-0.15, 0.1),
             thigh_lift=uniform(0, 0.8),
             effort=self.effort,
             walk=self.walk,
@@ -164,12 +164,9 @@ class FrailRise(Action):
         """One hip at a time. Returns when it ends."""
         uniform = script.rng.uniform
         for number in range(1, self.shuffles + 1):
-            hitch_s = uniform(0.7, 1.5)
-            script.excursion(Part.ROLL_DEG, at_s, hitch_s / 2, 0.0, uniform(4, 12) * (-1) ** number)
-            script.move(Part.SCOOT, at_s, hitch_s, self.edge * number / self.shuffles)
-            script.move(Part.LOAD, at_s, hitch_s / 2, uniform(0.7, 0.95))
-            script.move(Part.LOAD, at_s + hitch_s / 2, hitch_s / 2, 1.0)
-            script.stir(at_s, hitch_s, self.effort)
+            hitch_s, roll_deg = uniform(0.7, 1.5), uniform(4, 12) * (-1) ** number
+            edge = self.edge * number / self.shuffles
+            Shuffle(at_s, edge, hitch_s, roll_deg, self.effort).write(script)
             at_s += hitch_s + uniform(0.2, 2)
         return at_s
 

@@ -34,12 +34,12 @@ _SLIDES = (0.0, 0.3, 0.55, 0.8, 1.0)
 _ROWS_IN_SLIDE = ((1, 1.7, 0.8, 0.1, 0), (1, 1.1, 1.6, 1.3, 0.7), (1, 0.25, 0.15, 0.6, 1.2))
 _ROWS_TO_EDGE = 1.8  # how far the pelvis travels over the cushion
 _STOOPED_CHEST = 0.05
+_FEET_PER_SWAY_DEG = 0.015
 
 
 def backrest_contact(pose: Pose) -> Floats:
     """Of the shoulder, chest and lumbar rows, which peel off in turn as the trunk goes forward."""
     forward, slide = pose.off_backrest, pose[Part.SLIDE]
-    pitch_deg, roll_deg = pose.trunk_deg
     shoulder = 1 - ease(forward / 0.35)
     chest = 1 - ease((forward - 0.12) / 0.58)
     stooped = pose.trait(lambda sitter: not sitter.build.chest_contact) * (1 - ease(slide / 0.5))
@@ -48,9 +48,11 @@ def backrest_contact(pose: Pose) -> Floats:
     kept = pose.trait(lambda sitter: sitter.build.lumbar_kept)
     lumbar = np.maximum(lumbar, kept * (1 - ease(pose[Part.SCOOT] / 0.3)))
     rows = np.stack((shoulder, chest, lumbar))
-    rows *= [np.interp(slide, _SLIDES, row) for row in _ROWS_IN_SLIDE]
-    rows *= 1 - 0.2 * np.tanh(pitch_deg / 12)  # the slightest lean eases the pressure
-    rows *= 1 - ease((np.abs(roll_deg) - 20) / np.array([[25], [35], [60]]))  # off its side
+    if pose.jointed:
+        pitch_deg, roll_deg = pose.trunk_deg
+        rows *= [np.interp(slide, _SLIDES, row) for row in _ROWS_IN_SLIDE]
+        rows *= 1 - 0.2 * np.tanh(pitch_deg / 12)  # the slightest lean eases the pressure
+        rows *= 1 - ease((np.abs(roll_deg) - 20) / np.array([[25], [35], [60]]))  # off its side
     return rows * pose[Part.RECLINE]
 
 
@@ -60,27 +62,33 @@ def _towards_edge(pose: Pose) -> Floats:
 
 def _left_on_seat(pose: Pose) -> Floats:
     """The share of the load that neither the feet nor an armrest have taken over."""
+    if not pose.jointed:
+        return np.ones(len(pose.script_s))
     pitch_deg, roll_deg = pose.trunk_deg
     to_feet = pose.trait(lambda sitter: sitter.build.lean_to_feet) * ease((pitch_deg - 15) / 65)
+    to_feet += _FEET_PER_SWAY_DEG * pose.sway_deg[2]
     to_armrest = 0.25 * ease((np.abs(roll_deg) - 10) / 50)
     return (1 - to_feet) * (1 - to_armrest) * (1 - 0.3 * _towards_edge(pose) ** 2)
 
 
 def _under_trunk(pose: Pose, cushion: Floats) -> Floats:
     """The cushion's load, carried along with the pelvis and tilted towards the trunk."""
-    pitch, roll = np.radians(pose.trunk_deg)
-    travel = _ROWS_TO_EDGE * _towards_edge(pose)
     to_front = pose.trait(lambda sitter: sitter.build.front_bias) - pose[Part.THIGH_LIFT]
-    to_front += pose.trait(lambda sitter: sitter.build.lean_to_front) * np.sin(pitch)
-    if not np.any((pitch, roll, travel, to_front)):
+    if not (pose.jointed or to_front.any()):
         return cushion
+    forward, rightward = np.sin(np.radians(pose.trunk_deg))
+    # A shallow lean moves the load little: it also ends the backrest's forward push on the body.
+    shift = 0.2 * forward + 0.8 * forward * np.abs(forward)
+    to_front += pose.trait(lambda sitter: sitter.build.lean_to_front) * shift
+    travel = _ROWS_TO_EDGE * _towards_edge(pose)
     steps = np.arange(3.0)[:, np.newaxis]
     rows_behind = steps - steps[:, np.newaxis]  # by the row that gets the load, and its source
     shares = np.maximum(1 - np.abs(rows_behind - travel), 0)
     grid = np.einsum("rst,sct->rct", shares, cushion.reshape(3, 3, -1))
-    grid *= np.exp((1 - steps) * to_front)[:, np.newaxis] * np.exp((steps - 1) * np.sin(roll) ** 3)
+    grid *= np.exp((1 - steps) * to_front)[:, np.newaxis] * np.exp((steps - 1) * rightward**3)
     moved: Floats = grid.reshape(cushion.shape)
     moved *= _left_on_seat(pose) * cushion.sum(axis=0) / moved.sum(axis=0)
+    moved *= 1 + pose.trait(lambda s: s.build.lean_to_seat) * ease(pose.off_backrest)
     return moved
 
 

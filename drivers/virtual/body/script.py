@@ -130,7 +130,7 @@ class Timeline:
         self.sittings = script.sittings
         self.fingers = script.fingers
         self.thuds = np.array(sorted(script.thuds)).reshape(-1, 2)
-        self.sway = Wander(script.rng, period_s=11, count=2)  # in pitch and in roll
+        self.sway = Wander(script.rng, period_s=11, count=3)  # in pitch, roll and load
         self.breathing = Pace(script.breathing_bpm, self._period_s)
         self.heart = Pace(script.heart_bpm, self._period_s)
         self._sitting_starts = np.array([sitting.start_s for sitting in script.sittings])
@@ -177,18 +177,30 @@ class Pose:
         return np.maximum(np.maximum(self[Part.FORWARD], self[Part.BEND]), self[Part.SLUMP])
 
     @cached_property
+    def sway_deg(self) -> Floats:
+        """The restlessness of somebody awake: in pitch, in roll, and a third row for the legs."""
+        size_deg = self.trait(lambda sitter: sitter.sway_deg) * (1 - self[Part.LIMP])
+        size_deg += _HANDS_SWAY_DEG * self[Part.BUSY_HANDS]
+        if not size_deg.any():
+            return np.zeros((3, len(size_deg)))
+        return size_deg * self._timeline.sway.at(self._t)
+
+    @cached_property
     def trunk_deg(self) -> Floats:
-        """Pitch and roll, with the sway of somebody who is awake."""
-        angles_deg = np.array([self[Part.PITCH_DEG], self[Part.ROLL_DEG]])
-        sway_deg = self.trait(lambda sitter: sitter.sway_deg) * (1 - self[Part.LIMP])
-        sway_deg += _HANDS_SWAY_DEG * self[Part.BUSY_HANDS]
-        if sway_deg.any():
-            angles_deg += sway_deg * self._timeline.sway.at(self._t)
-        return angles_deg
+        """Pitch and roll."""
+        return np.array([self[Part.PITCH_DEG], self[Part.ROLL_DEG]]) + self.sway_deg[:2]
+
+    @cached_property
+    def jointed(self) -> bool:
+        """Whether the trunk or the pelvis is ever off its rest. If not, their model is skipped."""
+        pelvis = (Part.SCOOT, Part.SLIDE, Part.THIGH_LIFT)
+        return bool(self.trunk_deg.any()) or any(self[part].any() for part in pelvis)
 
     @cached_property
     def off_backrest(self) -> Floats:
         """Every way of leaving the backrest, on the scale of `forward`."""
+        if not self.jointed:
+            return self.forward
         lean = np.maximum(self.trunk_deg[0], 0) / self.trait(lambda s: s.build.release_deg)
         away: Floats = self.forward + lean + self[Part.SCOOT] / _SCOOT_OFF_BACKREST
         return away

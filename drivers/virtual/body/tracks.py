@@ -71,10 +71,11 @@ class Track:
             values += [value, target]
         self._times, self._values = np.array(times), np.array(values)
         self._runaways = np.array([*runaways, 0.0])
+        self._ever_moves = any(values)
         self._keys = np.arange(len(times), dtype=float)
 
     def at(self, t: Floats) -> Floats:
-        if len(self._times) == 1 or len(t) == 0:
+        if not self._ever_moves or len(t) == 0:
             return np.zeros(len(t))
         first, last = self._times.searchsorted((t.min(), t.max()), side="right")
         nearby = self._values[max(first - 1, 0) : last + 1]

@@ -188,11 +188,13 @@ class Waveforms:
         load = pose[Part.LOAD]
         sides = np.clip(1 + np.array([[-0.6], [0.0], [0.6]]) * pose.rightward, 0.0, 1.3)
         chest = backrest_contact(pose)[1] * load * sides
-        posture = np.vstack((pose.trunk_deg / [[40], [20]], pose[Part.SLIDE] / 0.3))
-        fading = pose.trait(lambda s: s.build.posture_fading) * np.tanh(self._fading @ posture)
+        contacts = np.vstack((load, chest))
+        if pose.jointed:
+            posture = np.vstack((pose.trunk_deg / [[40], [20]], pose[Part.SLIDE] / 0.3))
+            fading = pose.trait(lambda s: s.build.posture_fading)
+            contacts *= np.exp(fading * np.tanh(self._fading @ posture))
         breath = self._physiology.breath(t) * pose.trait(lambda s: s.build.breath_on_piezos)
         heart = pose.trait(lambda s: s.build.heart_on_piezos)
-        contacts = np.vstack((load, chest)) * np.exp(fading)
         return np.vstack((breath, heart, pose.muscle, _tremor(pose), contacts))
 
     def _attitude(self, t: Floats) -> Floats:

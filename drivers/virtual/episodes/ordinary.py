@@ -8,12 +8,19 @@ from drivers.virtual.episodes.scene import Episode, Scene
 
 def _rise(scene: Scene) -> None:
     """Its time and angle span those of SisFall's people of 60 to 75."""
+    at_s, pitch_deg = scene.onset_s, float(scene.rng.triangular(16, 32, 60))
+    if scene.chance(0.5):  # leaves the backrest first, as most do in pads_fgv
+        ready_s = scene.scale(0.6, 3)
+        scene.add(act.Lean(at_s, 0.6 * pitch_deg, 0.0, min(ready_s, 1), effort=scene.effort / 2))
+        if scene.chance(0.5):
+            scene.add(act.Shuffle(at_s, scene.between(0.2, 0.9), ready_s, effort=scene.effort))
+        at_s += ready_s
     rise = act.Rise(
-        scene.onset_s,
+        at_s,
         over_s=scene.scale(0.35, 1.1 if scene.chance(0.8) else 2),
-        pitch_deg=float(scene.rng.triangular(16, 32, 60)),
+        pitch_deg=pitch_deg,
         roll_deg=scene.to_either_side(0, 10 if scene.chance(0.3) else 3),
-        overshoot=scene.between(0.07, 0.24),
+        overshoot=scene.between(-0.15, 0) if scene.chance(0.2) else scene.between(0, 0.2),
         thigh_lift=scene.between(0, 1.8),
         effort=scene.effort,
         walk=_walk(scene),

@@ -86,7 +86,7 @@ class Scene:
             ),
             respiration_bpm=self.between(11, 23),
             heart_bpm=self.between(54, 96),
-            sway_deg=self.scale(0.08, 0.6),
+            sway_deg=self.scale(0.08, 1.2),
             tremor=self.scale(0.03, 0.3) if self.chance(0.2) else 0.0,
         )
 
@@ -103,7 +103,8 @@ class Scene:
             backrest_load=self.scale(0.55, 1.5),
             release_deg=self.between(24, 45),
             lumbar_kept=self.between(0.1, 0.5) if self.chance(0.15) else 0.0,
-            lean_to_front=self.between(0.3, 1.5),
+            lean_to_front=self.between(0.15, 1.6),
+            lean_to_seat=self.between(0, 0.14),
             lean_to_feet=self.between(0.1, 0.45),
             breath_on_pads=self.scale(0.3, 3),
             breath_on_piezos=self.scale(0.4, 1.8),
