@@ -9,6 +9,7 @@ demo: .venv/.demo
 
 test: lint
 	@scripts/ensure-programs mosquitto chromium shellcheck
+	@scripts/fetch-ntfy $(BIN)
 	$(BIN)/pytest -n auto
 
 lint: .venv/.test

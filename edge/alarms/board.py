@@ -139,6 +139,10 @@ class AlarmBoard:
     def acknowledge_all(self, by: str) -> int:
         return sum(self.acknowledge(alarm_id, by) for alarm_id in list(self._entries))
 
+    def escalate_now(self, alarm_id: str) -> None:
+        """The next level, if there is one, is paged without the usual wait."""
+        self._entries[alarm_id].next_level_s = -math.inf
+
     def start_pause(self, length_s: float, by: str) -> None:
         """Holds back sound and paging. A length of 0 ends the pause."""
         ranks = [rank(alarm.priority) for alarm in self.standing if alarm.needs_answer]

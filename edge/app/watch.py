@@ -3,8 +3,13 @@
 import math
 from functools import partial
 
+from msgspec.structs import replace
+
+from edge.alarms import heartbeat
 from edge.alarms.board import Cause
-from edge.alarms.centre import AlarmCentre
+from edge.alarms.centre import CONTACT_FAULT, AlarmCentre
+from edge.alarms.limits import AlarmLimits
+from edge.alarms.rules import EquipmentRules, Raiser
 from edge.app.seat import Seat
 from edge.app.seats import Seats
 from edge.clock import DAY_S, Clock
@@ -27,24 +32,26 @@ class Watch:
         self._store = Store(settings.seat.state_dir / DATABASE, clock)
         self._centre = AlarmCentre(settings, self._store, clock)
         self._board = self._centre.board
+        self._heartbeat = heartbeat.Heartbeat(settings.app.heartbeat_url, clock)
+        as_app = replace(settings, seat=replace(settings.seat, name="the app"))
+        self._equipment = EquipmentRules(Raiser(self._board, as_app, AlarmLimits, clock), clock)
         self._pruned_s = clock.monotonic_s()
 
     @property
     def standing(self) -> list[Alarm]:
-        return self._board.standing
+        """The pages take an alarm's subject for a seat, so one about a contact is given none."""
+        alarms = self._board.standing
+        return [replace(a, subject=None) if a.kind == CONTACT_FAULT else a for a in alarms]
 
     @property
     def problems(self) -> list[str]:
         """What would keep its own alarms from being saved or pushed."""
-        pushes = [
-            f"The app's alerts are not reaching {pager.name}. {fault}"
-            for pager in self._centre.pagers
-            if (fault := pager.courier.fault)
-        ]
-        return [*pushes, *filter(None, [self._store.fault])]
+        faults = [*self._centre.faults.values(), self._heartbeat.fault, self._store.fault]
+        return list(filter(None, faults))
 
     def start(self) -> None:
         self._centre.start()
+        self._heartbeat.start()
 
     def tick(self) -> None:
         if not self._seats.broker_fault:
@@ -52,7 +59,10 @@ class Watch:
             self._check_seats()
         elif self._seats.broker_lost_s >= self._settings.app.broker_lost_s:
             self._board.begin(self._broker_cause())  # no seat can be judged meanwhile
+        faults = {**self._centre.faults, heartbeat.SUBJECT: self._heartbeat.fault}
+        self._equipment.check(CONTACT_FAULT, faults)
         self._centre.tick()
+        self._heartbeat.tick(not (self._seats.broker_fault or self._centre.cut_off))
         if self._clock.monotonic_s() - self._pruned_s >= DAY_S:
             self._pruned_s = self._clock.monotonic_s()
             days, now = self._settings.store.retention_days, self._clock.now()
@@ -74,6 +84,7 @@ class Watch:
         )
 
     def close(self) -> None:
+        self._heartbeat.close()
         self._centre.close()
         self._store.close()
 

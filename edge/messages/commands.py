@@ -48,8 +48,11 @@ class Limits(Command, frozen=True, tag="limits"):
     reset: bool = False  # first forget the changes made before
 
 
-class TryAlert(Command, frozen=True, tag="test_alert"):
-    pass
+class TryAlert(Command, frozen=True, tag="test_alert", omit_defaults=True):
+    """Defaults are left out when it is sent, because a 0.1 seat refuses these fields."""
+
+    ring: bool = False  # Pushover rings as an emergency, until it is acknowledged
+    wait_s: Annotated[float, msgspec.Meta(ge=0, le=60)] = 0.0  # for somebody to acknowledge it
 
 
 class Calibrate(Command, frozen=True, tag="calibrate"):

@@ -1,8 +1,10 @@
 """The commands about alarms: acknowledge, pause, limits and the test alert."""
 
+from functools import partial
+
 from edge.alarms.board import AlarmBoard
 from edge.alarms.limits import AlarmLimits
-from edge.alarms.push.contacts import try_contacts
+from edge.alarms.push.trial import try_contacts
 from edge.clock import Clock
 from edge.messages.alarm_kinds import KINDS
 from edge.messages.commands import ALL_ALARMS, Acknowledge, Limits, Pause, TryAlert
@@ -26,7 +28,7 @@ class AlarmCommands:
         dispatcher.handle(Acknowledge, self._acknowledge)
         dispatcher.handle(Pause, self._pause)
         dispatcher.handle(Limits, self._limits)
-        dispatcher.handle(TryAlert, lambda _: self._try_alert)
+        dispatcher.handle(TryAlert, lambda command: partial(self._try_alert, command))
 
     def _acknowledge(self, command: Acknowledge) -> Done:
         if command.alarm == ALL_ALARMS:
@@ -65,7 +67,7 @@ class AlarmCommands:
             return answer("These rules are in force.", self._state.limits)
         return lambda: answer("Saved.", self._state.change(AlarmLimits, edit))
 
-    def _try_alert(self) -> Done:
-        results = try_contacts(self._settings.notify, self._settings.seat.label, self._clock)
+    def _try_alert(self, command: TryAlert) -> Done:
+        results = try_contacts(self._settings, self._clock, command.ring, command.wait_s)
         sent = sum(result.ok for result in results)
-        return Done(f"The test alert went to {sent} of {len(results)} contacts.", results)
+        return Done(f"The test alert worked for {sent} of {len(results)} contacts.", results)

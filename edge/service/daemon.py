@@ -68,7 +68,7 @@ class Daemon:
             for part in (self._store, self._link, self._publisher.courier, self._centre):
                 parts.callback(part.close)
             parts.callback(self._drain)
-            for helper in (self._worker, self._state, self._sitter):
+            for helper in (self._worker, self._state, self._sitter, self._health.heartbeat):
                 parts.callback(helper.close)
             self._start()
             try:
@@ -121,6 +121,7 @@ class Daemon:
         for part in (self._link, self._publisher.courier, self._centre, self._state):
             part.start()
         self._sitter.start()
+        self._health.heartbeat.start()
         if self._kind != "chips":  # it can wait, and a fast one would be over before anyone heard
             self._link.tried.wait(FIRST_CONNECTION_S)
         systemd.notify("READY=1")

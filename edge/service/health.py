@@ -1,4 +1,7 @@
-"""The daemon's watch over itself: its health, the technical alarms, the watchdog and pruning."""
+"""The daemon's watch over itself: its health, the technical alarms, the watchdog and pruning.
+
+It also decides whether the chair works well enough to send its heartbeat.
+"""
 
 import math
 from collections.abc import Mapping
@@ -7,7 +10,8 @@ from functools import partial
 from importlib.metadata import version
 
 from edge import systemd
-from edge.alarms.centre import AlarmCentre
+from edge.alarms import heartbeat
+from edge.alarms.centre import CONTACT_FAULT, AlarmCentre
 from edge.alarms.rules import EquipmentRules, Raiser
 from edge.clock import DAY_S, Clock
 from edge.messages.payloads import Health, SourceKind
@@ -23,6 +27,7 @@ from edge.store.writer import Store
 
 CHECK_S = 0.5
 WATCHDOG_S = 0.5
+STALE_S = 5.0  # without a sample or a reading for this long, the chair is not working
 NOT_CALIBRATED = (
     "The chair cannot tell whether anyone is in it, so it gives no warnings. Calibrate it from the"
     " app's set-up page or with `smartseat calibrate`."
@@ -45,7 +50,8 @@ class HealthCheck:
     def __post_init__(self) -> None:
         self._rules = EquipmentRules(self.raiser, self.clock)
         self._version = version("smartseat")
-        self._checked_s = self._pruned_s = self._fed_s = -math.inf
+        self._checked_s = self._pruned_s = self._fed_s = self._reading_s = -math.inf
+        self.heartbeat = heartbeat.Heartbeat(self.settings.seat.heartbeat_url, self.clock)
         self._blind = False
         self._damage_reported = 0
 
@@ -59,6 +65,7 @@ class HealthCheck:
 
     def on_reading(self, reading: Reading) -> None:
         self._blind = reading.reasons.get("occupied") is Reason.SENSOR_FAULT
+        self._reading_s = self.clock.monotonic_s()
 
     def check(self, faults: Mapping[str, str | None]) -> None:
         now_s = self.clock.monotonic_s()
@@ -71,17 +78,23 @@ class HealthCheck:
         self._check_equipment(parts)
         self._check_storage()
         self._publish_health(parts)
+        self.heartbeat.tick(self._is_working(now_s))
         if now_s - self._pruned_s >= DAY_S:
             self._pruned_s = now_s
             days = self.settings.store.retention_days
             self.store.write(partial(prune, days, self.clock.now().timestamp()))
+
+    def _is_working(self, now_s: float) -> bool:
+        """Would a fall be seen and paged? The alarms advance in the same loop that asks this."""
+        advancing = now_s - min(self._fed_s, self._reading_s) < STALE_S
+        return advancing and self.source.calibrated and not (self._blind or self.centre.cut_off)
 
     def _check_equipment(self, parts: dict[str, str | None]) -> None:
         check = self._rules.check
         check("sensor_fault", {p: fault and f"The {p} {fault}" for p, fault in parts.items()})
         check("not_calibrated", {"pads": None if self.source.calibrated else NOT_CALIBRATED})
         check("broker_unreachable", {"broker": self.publisher.fault})
-        check("push_unreachable", {p.name: p.fault for p in self.centre.pagers})
+        check(CONTACT_FAULT, {**self.centre.faults, heartbeat.SUBJECT: self.heartbeat.fault})
 
     def _check_storage(self) -> None:
         self._rules.check("storage_failing", {"database": self.store.fault, **self.state.faults})

@@ -1,5 +1,6 @@
 """Reads a settings file. A fault in it becomes one line: the place, the cause and the remedy."""
 
+import logging
 import re
 import tomllib
 from contextlib import suppress
@@ -9,8 +10,11 @@ from typing import Any
 
 from edge.settings import Settings
 from edge.settings.checking import Checker, KeyPath, SettingError, describe
-from edge.text import decode
+from edge.settings.notify import by_name
+from edge.text import decode, quoted
 from smartseat import SmartseatError
+
+log = logging.getLogger(__name__)
 
 MAX_BYTES = 256 * 1024
 
@@ -30,7 +34,7 @@ _REMEDIES = (
 
 
 def load_settings(path: Path | None) -> Settings:
-    """The settings in `path`, or the defaults without one."""
+    """The settings in `path`, or the defaults without one. A broken contact is only a warning."""
     if path is None:
         return Settings()
     text = _read(path)
@@ -41,6 +45,11 @@ def load_settings(path: Path | None) -> Settings:
         place = f"{path}, line {line}" if line else path
         stop = "" if str(error).endswith("?") else "."
         raise SmartseatError(f"{place}: {describe(error.path)} {error}{stop}") from None
+    for name, contact in by_name(settings.notify).items():
+        try:
+            contact.check()
+        except SmartseatError as error:
+            log.warning("%s: alerts cannot reach the contact %s. %s", path, quoted(name), error)
     return settings
 
 

@@ -1,7 +1,12 @@
-"""The `[[notify]]` tables: the contacts and how to reach them."""
+"""The `[[notify]]` tables: the contacts and how to reach them.
+
+A bad address or a missing secret is found by `check`, and not on loading, because one broken
+contact must not keep the chair from starting and paging the others.
+"""
 
 import re
 from collections.abc import Sequence
+from importlib.util import find_spec
 from typing import Annotated
 from urllib.parse import urlsplit
 
@@ -9,7 +14,8 @@ import msgspec
 
 from drivers.section import Section
 from edge.messages.alarm import Priority, rank
-from edge.settings.secret import Secret
+from edge.settings.secret import Secret, reveal
+from smartseat import SmartseatError
 
 _NTFY_TOPIC = re.compile(r"[-_A-Za-z0-9]{1,64}")
 
@@ -22,6 +28,9 @@ class Contact(Section, frozen=True, kw_only=True, tag_field="kind"):
     def takes(self, priority: Priority) -> bool:
         return rank(priority) <= rank(self.lowest_priority)
 
+    def check(self) -> None:
+        """Raises SmartseatError if it cannot be used as things stand. It uses no network."""
+
 
 class NtfySettings(Contact, frozen=True, kw_only=True, tag="ntfy"):
     topic: str
@@ -32,14 +41,21 @@ class NtfySettings(Contact, frozen=True, kw_only=True, tag="ntfy"):
     ack_topic: str | None = None  # where the Acknowledge button posts
     ack_token: Secret | None = None  # goes into the button, so every subscriber can read it
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         check_url(self.url)
         if not all(_NTFY_TOPIC.fullmatch(topic) for topic in (self.topic, self.answer_topic)):
-            raise ValueError("an ntfy topic takes 1 to 64 of A-Z, a-z, 0-9, - and _")
+            raise SmartseatError("An ntfy topic takes 1 to 64 of A-Z, a-z, 0-9, - and _.")
         if self.answer_topic == self.topic:
-            raise ValueError("`ack_topic` must differ from `topic`")
+            raise SmartseatError("`ack_topic` must differ from `topic`.")
         if (self.username is None) != (self.password is None):
-            raise ValueError("give `username` and `password` together")
+            raise SmartseatError("Give `username` and `password` together.")
+        if self.password is not None:
+            reveal(self.password)
+        _check_tokens(self.token, self.ack_token)
+
+    @property
+    def root(self) -> str:
+        return self.url.rstrip("/")
 
     @property
     def answer_topic(self) -> str:
@@ -51,33 +67,58 @@ class PushoverSettings(Contact, frozen=True, kw_only=True, tag="pushover"):
     user: Secret
     url: str = "https://api.pushover.net"
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         check_url(self.url)
+        _check_tokens(self.token, self.user)
 
 
 class WebhookSettings(Contact, frozen=True, kw_only=True, tag="webhook"):
     url: Secret
     token: Secret | None = None  # sent as a bearer token
 
-    def __post_init__(self) -> None:
-        if isinstance(self.url, str):
-            check_url(self.url)
+    def check(self) -> None:
+        check_url(reveal(self.url))
+        _check_tokens(self.token)
 
 
 class AppriseSettings(Contact, frozen=True, kw_only=True, tag="apprise"):
     url: Secret
 
+    def check(self) -> None:
+        if not find_spec("apprise"):
+            raise SmartseatError(
+                "A contact of kind apprise needs that extra: run `pip install '.[apprise]'` in"
+                " smartseat's folder."
+            )
+        reveal(self.url)
+
 
 NotifySettings = NtfySettings | PushoverSettings | WebhookSettings | AppriseSettings
 
 
-def check_url(url: str) -> None:
-    parts = urlsplit(url)
+def is_web_address(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+        port = parts.port
+        host = (parts.hostname or "").encode("idna")  # refuses an empty or overlong label
+    except ValueError:
+        return False
     plain = url.isascii() and url.isprintable() and " " not in url and "@" not in parts.netloc
-    if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0 or not plain:
-        raise ValueError(
-            "`url` must be an http:// or https:// address in ASCII, with no space or login in it"
+    return parts.scheme in ("http", "https") and bool(host) and port != 0 and plain
+
+
+def check_url(url: str, key: str = "url") -> None:
+    if not is_web_address(url):
+        raise SmartseatError(
+            f"`{key}` must be an http:// or https:// address in ASCII, with no space or login in"
+            " it."
         )
+
+
+def _check_tokens(*tokens: Secret | None) -> None:
+    for value in (reveal(token) for token in tokens if token is not None):
+        if not (value.isascii() and value.isprintable()):
+            raise SmartseatError("A token has odd characters in it. Copy it again.")
 
 
 def by_name(contacts: Sequence[NotifySettings]) -> dict[str, NotifySettings]:

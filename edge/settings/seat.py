@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from drivers.section import Positive, Section
+from edge.settings.secret import Secret
 
 DEFAULT_STATE = "/var/lib/smartseat"
 SEAT_ID = re.compile(r"[A-Za-z0-9_-]{1,64}")
@@ -14,6 +15,7 @@ class SeatSettings(Section, frozen=True):
     name: str | None = None
     state: str = DEFAULT_STATE
     unlock_s: Positive = 5.0  # how long a known finger switches the unlock output on
+    heartbeat_url: Secret | None = None  # requested every minute while the chair works
 
     def __post_init__(self) -> None:
         if not SEAT_ID.fullmatch(self.id):

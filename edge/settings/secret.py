@@ -6,6 +6,7 @@ from pathlib import Path
 from drivers.section import Section
 from edge.text import UNDECODABLE, decode
 from smartseat import SmartseatError
+from smartseat.causes import plain_cause
 
 
 class SecretSource(Section, frozen=True):
@@ -39,7 +40,8 @@ def _read(path: Path) -> str:
         value = decode(path.read_bytes()).strip()
     except OSError as error:
         raise SmartseatError(
-            f"{path}: cannot read this secret: {error.strerror}. Check its path and permissions."
+            f"{path}: cannot read this secret: {plain_cause(error)}. Check its path and"
+            " permissions."
         ) from error
     if not value or UNDECODABLE in value:
         raise SmartseatError(f"{path}: this secret is empty or is not text. Save it as UTF-8.")

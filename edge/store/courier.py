@@ -12,7 +12,9 @@ from functools import partial
 from edge.clock import Clock
 from edge.store.outbox import OutboxMessage, add_message, remove_message, waiting_messages
 from edge.store.writer import Store, Urgency
+from edge.threads import WatchedThread
 from smartseat import SmartseatError
+from smartseat.causes import plain_cause
 
 log = logging.getLogger(__name__)
 
@@ -33,25 +35,35 @@ class DeliveryError(SmartseatError):
 
 class Courier:
     def __init__(
-        self, destination: str, send: Callable[[str], None], store: Store, clock: Clock
+        self,
+        destination: str,
+        send: Callable[[str], None],
+        store: Store,
+        clock: Clock,
+        prepare: Callable[[], None] = lambda: None,
     ) -> None:
+        """`prepare` runs before each attempt, and every `LONGEST_RETRY_S` with nothing to send."""
         self.destination = destination
-        self.fault: str | None = None  # why the last attempt failed
+        self._failure: str | None = None  # why the last attempt failed
         self._send = send
+        self._prepare = prepare
         self._store = store
         self._clock = clock
         self._lock = threading.Lock()
         self._waiting: dict[str, OutboxMessage] = {}
         self._saved = threading.Event()
         self._saved.set()
-        self._wake = threading.Event()
-        self._closing = False
+        self._thread = WatchedThread(destination, lambda: min(self.deliver_next(), LONGEST_RETRY_S))
         self._fresh_starts = store.fresh_starts
         self._retry_s = FIRST_RETRY_S
         self._retry_at_s = self._allowed_at_s = -math.inf
         with suppress(SmartseatError):  # the store reports its own fault
             messages = store.read(partial(waiting_messages, destination))
             self._waiting = {message.key: message for message in messages}
+
+    @property
+    def fault(self) -> str | None:
+        return self._thread.fault or self._failure
 
     @property
     def busy(self) -> bool:
@@ -63,7 +75,7 @@ class Courier:
         return bool(self._waiting) and self.fault is not None
 
     def start(self) -> None:
-        threading.Thread(target=self._work, name=self.destination, daemon=True).start()
+        self._thread.start()
 
     def post(
         self, key: str, body: str, rank: int, urgency: Urgency, person_id: str | None = None
@@ -81,7 +93,7 @@ class Courier:
                 self._drop(max(self._waiting.values(), key=lambda waiting: waiting.rank))
         if urgency is Urgency.SYNCED:
             self.retry_now()
-        self._wake.set()
+        self._thread.wake()
 
     def forget(self, person_id: str) -> None:
         with self._store.together(), self._lock:
@@ -91,14 +103,14 @@ class Courier:
     def retry_now(self) -> None:
         """Cuts short our own back-off, but never a wait that the server asked for."""
         self._retry_at_s = -math.inf
-        self._wake.set()
+        self._thread.wake()
 
     def close(self) -> None:
-        self._closing = True
-        self._wake.set()
+        self._thread.close()
 
     def deliver_next(self) -> float:
         """Makes at most one attempt, and returns how long to wait before the next."""
+        self._prepare()
         if self._fresh_starts != self._store.fresh_starts:
             self._save_again()
         with self._lock:
@@ -118,17 +130,12 @@ class Courier:
             self._failed(message, error)
         except Exception as error:
             log.exception("Sending to %s failed", self.destination)
-            self._failed(message, DeliveryError(f"Sending failed unexpectedly: {error!r}."))
+            self._failed(message, DeliveryError(f"Sending failed: {plain_cause(error)}."))
         else:
-            self.fault, self._retry_s, self._retry_at_s = None, FIRST_RETRY_S, -math.inf
+            self._failure, self._retry_s, self._retry_at_s = None, FIRST_RETRY_S, -math.inf
             with self._store.together(), self._lock:
                 self._drop(message)
         return 0.0
-
-    def _work(self) -> None:
-        while not self._closing:
-            self._wake.clear()
-            self._wake.wait(min(self.deliver_next(), LONGEST_RETRY_S))
 
     def _save_again(self) -> None:
         self._fresh_starts = self._store.fresh_starts
@@ -137,9 +144,9 @@ class Courier:
                 self._store.write(partial(add_message, message), Urgency.SYNCED)
 
     def _failed(self, message: OutboxMessage, error: DeliveryError) -> None:
-        if str(error) != self.fault:
+        if str(error) != self._failure:
             log.warning("%s: %s", self.destination, error)
-        self.fault = str(error)
+        self._failure = str(error)
         if error.refused:
             # It stays on disk: mending the settings takes a restart, which sends it again.
             with self._lock:

@@ -12,6 +12,7 @@ _EXPIRED = (
     "sittings WHERE end_unix < ?",
     "alarms WHERE raised_unix < ? AND NOT standing",
     "outbox WHERE posted_unix < ?",
+    "receipts WHERE sent_unix < ?",
 )
 
 
@@ -24,3 +25,4 @@ def prune(retention_days: int, now_unix: float, connection: Connection) -> None:
     trusted_unix = min(now_unix, day_ago[0] + DAY_S) if day_ago else now_unix
     for rows in _EXPIRED:
         connection.execute(f"DELETE FROM {rows}", (trusted_unix - retention_days * DAY_S,))
+    connection.execute("DELETE FROM answer_codes WHERE alarm_id NOT IN (SELECT id FROM alarms)")

@@ -76,6 +76,21 @@ MIGRATIONS = (
     );
     CREATE INDEX minutes_by_time ON minutes (start_unix);
     """,
+    """
+    CREATE TABLE answer_codes (alarm_id TEXT PRIMARY KEY, code TEXT NOT NULL);
+    -- Pages sent before this carry their alarm's id.
+    INSERT INTO answer_codes SELECT id, id FROM alarms
+        WHERE standing AND body LIKE '%"acknowledged_at":null%';
+
+    CREATE TABLE receipts (
+        contact TEXT NOT NULL,
+        alarm_id TEXT NOT NULL,
+        code TEXT NOT NULL,
+        id TEXT NOT NULL,
+        sent_unix REAL NOT NULL,
+        PRIMARY KEY (contact, alarm_id)
+    );
+    """,
 )
 
 

@@ -13,6 +13,7 @@ from typing import TypeVar
 from edge.clock import Clock
 from edge.store.schema import check, connect, is_damage, open_database
 from smartseat import SmartseatError
+from smartseat.causes import plain_cause
 
 log = logging.getLogger(__name__)
 
@@ -176,5 +177,5 @@ def _run(job: Job, connection: sqlite3.Connection) -> None:
 def _describe(path: Path, error: Exception) -> str:
     if isinstance(error, SmartseatError):
         return str(error)
-    cause = error.strerror if isinstance(error, OSError) else error
+    cause = plain_cause(error) if isinstance(error, OSError) else error
     return f"Cannot use {path}: {cause}. Check the free space, and the folder's owner."

@@ -9,7 +9,7 @@ from edge.settings import Settings
 from edge.settings.notify import NtfySettings, WebhookSettings
 from edge.store.alarms import standing_alarms
 from tests.support.alarms import a_cause
-from tests.support.push_servers import WebhookServer
+from tests.support.push_servers import WebhookServer, tap
 from tests.support.waiting import wait_for
 
 
@@ -38,8 +38,8 @@ def test_escalation_reaches_the_next_contact_and_an_answer_stands_both_down(ntfy
     clock.advance(180)
     assert pushed(centre, ntfy) == [("first", 5), ("second", 5)]
 
-    ntfy.topics["first-ack"] = [{"id": "x", "message": ntfy.received[0]["sequence_id"]}]
-    centre.pagers[0].poll_if_due()
+    tap(ntfy.received[0])
+    centre.pollers[0].poll_if_due()
     assert pushed(centre, ntfy) == [("first", 2), ("second", 2)]
     assert store.read(standing_alarms)[0].acknowledged_by == "daughter"
 
@@ -69,7 +69,7 @@ def test_repeats_do_not_pile_up_behind_an_outage_and_survive_a_restart(ntfy, sto
         clock.advance(60)
     ntfy.refusal = None
     restarted = centre_for(ntfy, store, clock)
-    assert pushed(restarted, ntfy) == [("first", 5)]
+    assert pushed(restarted, ntfy) == [("first", 5), ("second", 5)]
     assert restarted.board.standing[0].id == centre.board.standing[0].id
 
 
@@ -112,11 +112,11 @@ def test_an_answer_given_while_the_daemon_was_down_is_read_before_escalating(ntf
     centre = centre_for(ntfy, store, clock)
     centre.board.begin(a_cause())
     pushed(centre, ntfy)
-    ntfy.topics["first-ack"] = [{"id": "x", "message": ntfy.received[0]["sequence_id"]}]
+    tap(ntfy.received[0])
     clock.advance(3600)
     restarted = centre_for(ntfy, store, clock)
     assert pushed(restarted, ntfy) == []
-    restarted.pagers[0].poll_if_due()
+    restarted.pollers[0].poll_if_due()
     assert pushed(restarted, ntfy) == [("first", 2)]
 
 

@@ -1,44 +1,40 @@
+"""Pages, and each channel on its own."""
+
 import json
-import shutil
-import subprocess
+import socket
+import ssl
+import threading
 from datetime import timedelta
-from urllib.request import Request, urlopen
 
 import pytest
-from click.testing import CliRunner
+import trustme
+from msgspec.structs import replace
 
-from edge.alarms.push.contacts import open_channel
+from edge.alarms.push import web
+from edge.alarms.push.channel import MAX_OVERRUNS
 from edge.alarms.push.page import alarm_page
-from edge.cli import main
-from edge.mqtt.broker import free_port, wait_for_port
+from edge.alarms.push.pager import make_channels
 from edge.settings.notify import AppriseSettings, NtfySettings, PushoverSettings, WebhookSettings
 from edge.settings.secret import SecretSource
 from edge.store.courier import DeliveryError
 from smartseat import SmartseatError
 from tests.support.alarms import an_alarm
-from tests.support.push_servers import PushoverServer, WebhookServer
+from tests.support.push_servers import PushoverServer, TricklingServer, tap
 from tests.support.waiting import wait_for
 
 FALL = an_alarm(person="王秀英\r\nX-Evil: 1")
 ANSWERED = an_alarm(acknowledged_at=FALL.raised_at + timedelta(minutes=1), acknowledged_by="Zoë")
+APP = "http://chair.local:8080/"
 
 
-@pytest.fixture
-def pushover(clock):
-    with PushoverServer(now_s=clock.monotonic_s) as server:
-        yield server
+def open_channel(contact, clock):
+    channel = make_channels({"contact": contact}, clock)["contact"]
+    channel.prepare()
+    return channel
 
 
-@pytest.fixture
-def webhook():
-    with WebhookServer() as server:
-        yield server
-
-
-def tap(button):
-    """What the phone does."""
-    request = Request(button["url"], button["body"].encode(), button.get("headers", {}))
-    urlopen(request).close()
+def acknowledged(channel, codes):
+    return set(channel.answers(codes, [channel]))
 
 
 def test_a_page_says_who_what_where_and_when():
@@ -60,9 +56,9 @@ def test_ntfy_is_acknowledged_from_its_button(ntfy, clock):
     (message,) = ntfy.received
     assert (message["priority"], message["sequence_id"]) == (5, "a1")
     assert FALL.person in message["title"]
-    assert channel.acknowledged({"a1"}) == set()
-    tap(message["actions"][0])
-    assert channel.acknowledged({"a1", "a2"}) == {"a1"}
+    assert acknowledged(channel, {"a1"}) == set()
+    tap(message)
+    assert acknowledged(channel, {"a1", "a2"}) == {"a1"}
     channel.send(alarm_page(ANSWERED))
     assert ntfy.received[1]["priority"] == 2
     assert "actions" not in ntfy.received[1]
@@ -109,22 +105,26 @@ def test_the_last_of_ntfy_s_daily_quota_is_kept_for_new_and_grave_alarms(ntfy, c
     assert len(ntfy.received) == 152
 
 
-@pytest.mark.skipif(not shutil.which("ntfy"), reason="needs the ntfy server on the PATH")
-def test_against_a_real_ntfy(clock):
-    port = free_port()
-    url = f"http://127.0.0.1:{port}"
-    with subprocess.Popen(["ntfy", "serve", "--listen-http", f"127.0.0.1:{port}"]) as server:
-        try:
-            assert wait_for_port(port, server)
-            channel = open_channel(NtfySettings(url=url, topic="care"), clock)
-            channel.send(alarm_page(FALL))
-            with urlopen(f"{url}/care/json?poll=1") as reply:
-                message = json.loads(reply.readline())
-            assert (message["priority"], message["title"][:18]) == (5, "Possible fall: 王秀英")
-            tap(message["actions"][0])
-            assert wait_for(lambda: channel.acknowledged({"a1"})) == {"a1"}
-        finally:
-            server.terminate()
+def test_contacts_on_one_server_share_its_daily_quota(ntfy, clock):
+    contacts = {topic: NtfySettings(url=ntfy.url, topic=topic) for topic in "abc"}
+    channels = make_channels(contacts, clock).values()
+    for _ in range(60):
+        clock.advance(60)
+        for channel in channels:
+            channel.prepare()
+            channel.send(alarm_page(an_alarm(priority="medium"), repeat=True))
+    assert len(ntfy.received) == 150
+
+
+def test_against_a_real_ntfy(start_real_ntfy, clock):
+    server = start_real_ntfy()
+    channel = open_channel(NtfySettings(url=server.url, topic="care"), clock)
+    channel.send(replace(alarm_page(replace(FALL, text="語" * 5000)), link=APP))
+    (message,) = server.messages("care")
+    assert (message["priority"], message["title"][:18]) == (5, "Possible fall: 王秀英")
+    assert message["click"] == APP
+    tap(message)
+    assert wait_for(lambda: acknowledged(channel, {"a1"})) == {"a1"}
 
 
 def open_pushover(server, clock, token=PushoverServer.TOKEN):
@@ -136,10 +136,10 @@ def test_a_pushover_emergency_rings_once_and_is_acknowledged_by_receipt(pushover
     channel.send(alarm_page(FALL))
     channel.send(alarm_page(FALL, repeat=True))
     (receipt,) = pushover.receipts.values()
-    assert channel.acknowledged({"a1"}) == set()
+    assert acknowledged(channel, {"a1"}) == set()
     receipt["acknowledged"] = 1
     clock.advance(5)
-    assert channel.acknowledged({"a1"}) == {"a1"}
+    assert acknowledged(channel, {"a1"}) == {"a1"}
 
 
 def test_an_answer_from_elsewhere_stops_pushover_ringing_even_after_a_restart(pushover, clock):
@@ -177,16 +177,99 @@ def test_apprise(webhook, clock):
         open_channel(AppriseSettings(url="nonsense"), clock)
 
 
-def test_alarm_test_says_what_became_of_each_contact(ntfy, webhook, tmp_path):
+@pytest.mark.parametrize(
+    ("alarm", "own", "priority"),
+    [
+        (FALL, "", 5),
+        (an_alarm(priority="medium"), "", 4),
+        (ANSWERED, "", 2),
+        (FALL, "&priority=high", 4),
+    ],
+)
+def test_apprise_carries_the_priority_and_the_link(start_real_ntfy, clock, alarm, own, priority):
+    server = start_real_ntfy()
+    url = f"{server.url.replace('http', 'ntfy')}/care?mode=private&image=no{own}"
+    open_channel(AppriseSettings(url=url), clock).send(replace(alarm_page(alarm), link=APP))
+    (message,) = server.messages("care")
+    assert (message["priority"], message["message"].splitlines()[-1]) == (priority, APP)
+
+
+def test_apprise_gives_the_priority_as_a_type_to_a_service_that_has_none(webhook, clock):
+    channel = open_channel(AppriseSettings(url=f"json://127.0.0.1:{webhook.port}"), clock)
+    for alarm in (FALL, an_alarm(priority="medium"), ANSWERED):
+        channel.send(alarm_page(alarm))
+    assert [message["type"] for message in webhook.received] == ["failure", "warning", "info"]
+
+
+def test_a_page_holds_no_developer_s_text():
+    page = alarm_page(an_alarm(text=f"[Errno 111] Refused. It fails with {KeyError('x')!r}."))
+    assert page.alarm.text.startswith("Refused. It fails with an unexpected fault")
+    assert page.message.startswith(page.alarm.text)
+
+
+@pytest.fixture
+def short_deadline(monkeypatch):
+    monkeypatch.setattr(web, "DEADLINE_S", 0.3)
+
+
+@pytest.mark.usefixtures("short_deadline")
+@pytest.mark.parametrize(
+    ("scheme", "at_once"),
+    [
+        pytest.param("http", b"HTTP/1.1 200 ", id="status line"),
+        pytest.param("http", b"HTTP/1.1 200 OK\r\nX-Slow: ", id="headers"),
+        pytest.param("http", b"HTTP/1.1 200 OK\r\nContent-Length: 9999\r\n\r\n", id="body"),
+        pytest.param("http", b"HTTP/1.1 500 No\r\nContent-Length: 9999\r\n\r\n", id="error"),
+        pytest.param("https", b"\x16\x03\x03\x10\x00", id="handshake"),
+    ],
+)
+def test_a_trickled_reply_is_cut_off_at_the_deadline(scheme, at_once, monkeypatch):
+    if scheme == "https":
+        monkeypatch.setattr(web, "DEADLINE_S", 2.0)  # loading the system's certificates counts
+    with TricklingServer(at_once) as server:
+        with pytest.raises(DeliveryError, match="did not answer in time") as failure:
+            web.fetch(f"{scheme}://127.0.0.1:{server.port}", b"page")
+        assert not failure.value.refused
+        assert server.hung_up.wait(5)
+
+
+@pytest.mark.usefixtures("short_deadline")
+def test_a_hanging_name_lookup_meets_the_deadline_and_sends_nothing_late(webhook, monkeypatch):
+    resume, look_up, threads = threading.Event(), socket.getaddrinfo, []
+
+    def hanging(*arguments):
+        threads.append(threading.current_thread())
+        resume.wait(10)
+        return look_up(*arguments)
+
+    monkeypatch.setattr(socket, "getaddrinfo", hanging)
+    with pytest.raises(DeliveryError, match="did not answer in time"):
+        web.fetch(webhook.url, b"{}")
+    resume.set()
+    wait_for(lambda: threads)[0].join()
+    assert webhook.requests == 0
+
+
+def test_apprise_has_the_deadline_too_and_its_stuck_threads_do_not_pile_up(clock, monkeypatch):
+    with TricklingServer(b"HTTP/1.1 200 ") as server:
+        channel = open_channel(AppriseSettings(url=f"json://127.0.0.1:{server.port}"), clock)
+        monkeypatch.setattr(web, "DEADLINE_S", 0.1)
+        before = set(threading.enumerate())
+        for _ in range(MAX_OVERRUNS + 2):
+            with pytest.raises(DeliveryError, match="did not answer in time"):
+                channel.send(alarm_page(FALL))
+        assert sum(t.name == "request" for t in {*threading.enumerate()} - before) == MAX_OVERRUNS
+
+
+def test_https_works_and_checks_the_certificate(webhook, tmp_path, monkeypatch):
+    authority, context = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    authority.issue_cert("127.0.0.1").configure_cert(context)
     webhook.stop()
-    config = tmp_path / "seat.toml"
-    config.write_text(
-        f'[[notify]]\nkind = "ntfy"\nname = "Daughter"\nurl = "{ntfy.url}"\ntopic = "care"\n'
-        f'[[notify]]\nkind = "webhook"\nurl = "{webhook.url}"\n'
-    )
-    result = CliRunner().invoke(main, ["alarm", "test", "--config", str(config)])
-    assert result.exit_code == 1
-    assert "Daughter: sent." in result.output
-    assert "webhook: FAILED. Cannot reach 127.0.0.1" in result.output
-    assert ntfy.received[0]["title"].startswith("Test alert")
-    assert "[[notify]]" in CliRunner().invoke(main, ["alarm", "test"]).output
+    webhook.start(context)
+    url = webhook.url.replace("http", "https")
+    with pytest.raises(DeliveryError, match="certificate is not trusted"):
+        web.fetch(url, b"1")
+    authority.cert_pem.write_to_path(tmp_path / "ca.pem")
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "ca.pem"))
+    web.fetch(url, b"2")
+    assert webhook.received == [2]

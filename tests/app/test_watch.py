@@ -10,15 +10,19 @@ from edge.app.seats import KnownSeats, Seats
 from edge.app.watch import Watch
 from edge.mqtt.topics import Topic
 from edge.settings import Settings
+from edge.settings.app import AppSettings
+from edge.settings.notify import WebhookSettings
 from edge.settings.seat import SeatSettings
 from tests.app.stand_in import alarm, reading
+from tests.support.push_servers import HeartbeatServer, WebhookServer
+from tests.support.waiting import wait_for
 
 BROKER_DOWN = "No connection."
 
 
 class Watched:
-    def __init__(self, state, clock, known):
-        settings = Settings(seat=SeatSettings(state=str(state)))
+    def __init__(self, state, clock, known, **sections):
+        settings = Settings(seat=SeatSettings(state=str(state)), **sections)
         self.clock = clock
         self.seats = Seats(settings.app, clock, known)
         self.watch = Watch(settings, self.seats, clock)
@@ -46,7 +50,9 @@ class Watched:
 @pytest.fixture
 def start(state, clock):
     with ExitStack() as stack:
-        yield lambda known: stack.enter_context(closing(Watched(state, clock, known)))
+        yield lambda known, **more: stack.enter_context(
+            closing(Watched(state, clock, known, **more))
+        )
 
 
 @pytest.fixture
@@ -143,3 +149,23 @@ def test_it_alarms_and_says_so_when_its_folder_cannot_be_used(state, start):
     home = start(KnownSeats.load_or_begin(state))
     assert home.run(60, fault=BROKER_DOWN) == [("Contact lost", "all chairs")]
     assert "app.db" in home.watch.problems[0]
+
+
+def test_a_broken_contact_is_an_alarm_that_the_others_get(start):
+    with WebhookServer() as nurse:
+        contacts = (WebhookSettings(name="Zoë", url="oops"), WebhookSettings(url=nurse.url))
+        home = start(KnownSeats(), notify=contacts)
+        home.watch.start()
+        assert home.run(61) == [("Alerts not getting through", "the app")]
+        assert home.watch.standing[0].subject is None
+        assert "not reaching Zoë" in wait_for(lambda: nurse.received)[0]["message"]
+
+
+@pytest.mark.parametrize("trouble", [None, "no broker", "no contact"])
+def test_the_heartbeat_is_sent_only_while_the_app_could_raise_an_alarm(start, trouble):
+    contacts = (WebhookSettings(url="oops"),) if trouble == "no contact" else ()
+    with HeartbeatServer() as service:
+        home = start(KnownSeats(), app=AppSettings(heartbeat_url=service.url), notify=contacts)
+        home.run(30, fault=BROKER_DOWN if trouble == "no broker" else None)
+        home.watch._heartbeat.send_if_asked()
+        assert len(service.received) == (0 if trouble else 1)

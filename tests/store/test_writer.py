@@ -35,7 +35,7 @@ def pragma(name):
 
 def test_it_is_versioned_private_and_in_wal_mode(store):
     save(store, "a").wait()
-    assert (store.read(pragma("journal_mode")), store.read(pragma("user_version"))) == ("wal", 1)
+    assert (store.read(pragma("journal_mode")), store.read(pragma("user_version"))) == ("wal", 2)
     modes = {stat.S_IMODE(file.stat().st_mode) for file in store.path.parent.iterdir()}
     assert modes == {0o600}
 

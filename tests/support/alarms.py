@@ -14,3 +14,14 @@ def an_alarm(**fields):
     raised_at = datetime(2026, 3, 2, 14, 0, tzinfo=UTC)
     usual = {"id": "a1", "kind": "possible_fall", "priority": "high", "raised_at": raised_at}
     return Alarm(**usual | WORDS | {"level": 1} | fields)
+
+
+def step(centre):
+    """Runs a centre, its couriers and its pollers by hand, until all that is due has been done."""
+    for _ in range(2):  # the second time acts on the failures and answers of the first
+        centre.tick()
+        for pager in centre.pagers:
+            while pager.courier.deliver_next() == 0:
+                pass
+        for poller in centre.pollers:
+            poller.poll_if_due()

@@ -1,12 +1,31 @@
-"""Stand-ins for the push services, on loopback, which enforce their documented limits."""
+"""Push services on loopback: stand-ins that enforce the documented limits, and the real ntfy."""
 
 import json
+import os
 import re
+import shutil
+import socket
+import subprocess
+import sys
 import threading
 import time
 import uuid
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
+from urllib.request import Request, urlopen
+
+from edge.mqtt.broker import free_port, wait_for_port
+
+# `make test` puts it beside Python.
+NTFY = shutil.which("ntfy") or shutil.which("ntfy", path=Path(sys.executable).parent)
+
+
+def tap(message):
+    """What a phone does when Acknowledge is pressed on an ntfy message."""
+    (button,) = message["actions"]
+    urlopen(Request(button["url"], button["body"].encode(), button.get("headers", {}))).close()
 
 
 class StandIn:
@@ -24,8 +43,10 @@ class StandIn:
     def url(self):
         return f"http://127.0.0.1:{self.port}"
 
-    def start(self):
+    def start(self, tls=None):
         self._server = ThreadingHTTPServer(("127.0.0.1", self.port), _Handler)
+        if tls:
+            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
         self._server.stand_in = self
         self.port = self._server.server_port
         threading.Thread(target=self._server.serve_forever, args=(0.02,), daemon=True).start()
@@ -78,6 +99,12 @@ class WebhookServer(StandIn):
         return 200, ""
 
 
+class HeartbeatServer(StandIn):
+    def answer(self, method, path, query, headers, body):
+        self.received.append(path)
+        return 200, "OK"
+
+
 class NtfyServer(StandIn):
     BURST, REFILL_S = 60, 5
 
@@ -85,18 +112,18 @@ class NtfyServer(StandIn):
         super().__init__(*args, **options)
         self.authorization = authorization
         self.topics = {}
-        self._allowance, self._counted_s = self.BURST, self.now_s()
+        self.allowance, self._counted_s = self.BURST, self.now_s()
 
     def answer(self, method, path, query, headers, body):
         refill = (self.now_s() - self._counted_s) / self.REFILL_S
-        self._allowance, self._counted_s = min(self.BURST, self._allowance + refill), self.now_s()
-        if self._allowance < 1:
+        self.allowance, self._counted_s = min(self.BURST, self.allowance + refill), self.now_s()
+        if self.allowance < 1:
             return 429, {"code": 42901}
-        self._allowance -= 1
+        self.allowance -= 1
         if self.authorization and headers["Authorization"] != self.authorization:
             return 403, {"code": 40301}
         if method == "GET":
-            return self._poll(path.split("/")[1], query["since"])
+            return self._poll(path.split("/")[1].split(","))
         if path != "/":
             return self._keep(path[1:], {"message": body.decode()})
         message = json.loads(body)
@@ -111,15 +138,79 @@ class NtfyServer(StandIn):
         return self._keep(message["topic"], message)
 
     def _keep(self, topic, message):
-        kept = {**message, "id": uuid.uuid4().hex[:12], "event": "message"}
+        kept = {**message, "id": uuid.uuid4().hex[:12], "event": "message", "topic": topic}
         self.topics.setdefault(topic, []).append(kept)
         return 200, kept
 
-    def _poll(self, topic, since):
-        kept = self.topics.get(topic, [])
-        ids = [message["id"] for message in kept]
-        first = ids.index(since) + 1 if since in ids else 0
-        return 200, "".join(json.dumps(message) + "\n" for message in kept[first:])
+    def _poll(self, topics):
+        kept = [message for topic in topics for message in self.topics.get(topic, [])]
+        return 200, "".join(json.dumps(message) + "\n" for message in kept)
+
+
+class RealNtfy:
+    """The real server, with its default limits unless `settings` change them."""
+
+    def __init__(self, folder, **settings):
+        self._port = free_port()
+        self.url = f"http://127.0.0.1:{self._port}"
+        config = folder / "ntfy.yml"
+        config.write_text(json.dumps({"listen-http": f"127.0.0.1:{self._port}", **settings}))
+        self._environment = os.environ | {"NTFY_CONFIG_FILE": str(config), "NTFY_PASSWORD": "pw"}
+
+    def command(self, *arguments):
+        done = subprocess.run(
+            [NTFY, *arguments], env=self._environment, check=True, capture_output=True, text=True
+        )
+        return done.stdout + done.stderr
+
+    def add_user(self, name, **rights_by_topic):
+        """Returns a token."""
+        self.command("user", "add", name)
+        for topic, rights in rights_by_topic.items():
+            self.command("access", name, topic, rights)
+        return re.search(r"tk_\w+", self.command("token", "add", name))[0]
+
+    def messages(self, topic, token=None):
+        login = {"Authorization": f"Bearer {token}"} if token else {}
+        with urlopen(Request(f"{self.url}/{topic}/json?poll=1", None, login)) as reply:
+            return [json.loads(line) for line in reply]
+
+    def __enter__(self):
+        self._process = subprocess.Popen([NTFY, "serve"], env=self._environment)
+        assert wait_for_port(self._port, self._process)
+        return self
+
+    def __exit__(self, *_):
+        self._process.kill()
+        self._process.wait()
+
+
+class TricklingServer:
+    """Sends `at_once`, then a byte every 20 ms for ten seconds, or until the client hangs up."""
+
+    def __init__(self, at_once=b""):
+        self._at_once = at_once
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self.port = self._listener.getsockname()[1]
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.hung_up = threading.Event()
+
+    def __enter__(self):
+        threading.Thread(target=self._serve, daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self._listener.close()
+
+    def _serve(self):
+        with suppress(OSError), self._listener.accept()[0] as client:
+            try:
+                client.sendall(self._at_once)
+                for _ in range(500):
+                    time.sleep(0.02)
+                    client.sendall(b"x")
+            except ConnectionError:
+                self.hung_up.set()
 
 
 class PushoverServer(StandIn):
@@ -141,11 +232,15 @@ class PushoverServer(StandIn):
             for receipt in self.receipts.values():
                 receipt["ringing"] &= receipt["tags"] != name
             return 200, {"status": 1}
+        if name == "cancel":
+            self.receipts[path.split("/")[3]]["ringing"] = False
+            return 200, {"status": 1}
         receipt = self.receipts[name]
         if self.now_s() - receipt["polled_s"] < 5:
             return 429, {"status": 0}
         receipt["polled_s"] = self.now_s()
-        return 200, {"status": 1, "acknowledged": receipt["acknowledged"]}
+        expired = receipt.get("expired", 0)
+        return 200, {"status": 1, "acknowledged": receipt["acknowledged"], "expired": expired}
 
     def _take(self, form):
         priority = int(form.get("priority", 0))

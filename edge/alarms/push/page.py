@@ -7,6 +7,7 @@ from datetime import datetime
 import msgspec
 
 from edge.messages.alarm import Alarm, Priority
+from smartseat.causes import plain_text
 
 
 class Page(msgspec.Struct, frozen=True, kw_only=True):
@@ -18,10 +19,17 @@ class Page(msgspec.Struct, frozen=True, kw_only=True):
     priority: Priority
     alarm: Alarm | None = None
     repeat: bool = False
+    link: str | None = None  # to the app
+    answer_code: str | None = None  # what an acknowledgement from the phone brings back
+
+    @property
+    def code(self) -> str:
+        """A page that was stored before there were answer codes goes by its alarm's id."""
+        return self.answer_code or self.id
 
     @property
     def needs_answer(self) -> bool:
-        return self.alarm is not None and self.alarm.needs_answer
+        return self.alarm.needs_answer if self.alarm else self.answer_code is not None
 
     @property
     def is_follow_up(self) -> bool:
@@ -29,7 +37,14 @@ class Page(msgspec.Struct, frozen=True, kw_only=True):
         return self.alarm is not None and not self.alarm.needs_answer
 
 
-def alarm_page(alarm: Alarm, repeat: bool = False, standing: Sequence[Alarm] = ()) -> Page:
+def alarm_page(
+    alarm: Alarm,
+    repeat: bool = False,
+    standing: Sequence[Alarm] = (),
+    unreachable: Sequence[str] = (),
+) -> Page:
+    """`unreachable` names the contacts who should have had it, and cannot be counted on."""
+    alarm = msgspec.structs.replace(alarm, text=plain_text(alarm.text))
     who_and_where = ", ".join(filter(None, (alarm.person, alarm.place)))
     title = f"{alarm.title}: {who_and_where}"
     lines = [alarm.text, f"{who_and_where}, at {_when(alarm.raised_at)}."]
@@ -41,6 +56,8 @@ def alarm_page(alarm: Alarm, repeat: bool = False, standing: Sequence[Alarm] = (
         lines.append(f"It ended at {_when(alarm.cleared_at)}.")
     elif repeat:
         lines.append("Nobody has answered yet.")
+    if unreachable and alarm.needs_answer:
+        lines.append(f"Alerts are not reaching {', '.join(unreachable)}.")
     grave = [a for a in standing if a.priority == "high" and a.place == alarm.place]
     if not alarm.needs_answer and (waiting := [a for a in grave if a.needs_answer]):
         # A slump that ends in a fall must not leave an all-clear at the top of the screen.
@@ -66,6 +83,13 @@ def trial_page(place: str, now: datetime) -> Page:
         " check the phone's notification settings."
     )
     return notice_page(f"Test alert: {place}", message, "high")
+
+
+def clipped(text: str, max_bytes: int) -> str:
+    encoded = text.encode()
+    if len(encoded) <= max_bytes:
+        return text
+    return encoded[: max_bytes - len("…".encode())].decode(errors="ignore") + "…"
 
 
 def _when(moment: datetime) -> str:

@@ -1,91 +1,113 @@
-"""One contact: their outbox, and the watch for their acknowledgements."""
+"""One contact: their channel, their outbox, and whether they can be reached."""
 
-import logging
 import math
-import threading
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import suppress
 
 import msgspec
 
-from edge.alarms.push.contacts import open_channel
+from edge.alarms.push.channel import Apprise, Channel, Webhook
+from edge.alarms.push.ntfy import Ntfy, Quota
 from edge.alarms.push.page import Page
+from edge.alarms.push.pushover import Pushover
 from edge.clock import Clock
-from edge.messages.alarm import Alarm, rank
-from edge.settings.notify import NotifySettings
+from edge.messages.alarm import Alarm, Priority, rank
+from edge.settings.notify import (
+    AppriseSettings,
+    NotifySettings,
+    NtfySettings,
+    PushoverSettings,
+    WebhookSettings,
+)
+from edge.store.answers import Receipts
 from edge.store.courier import Courier, DeliveryError
 from edge.store.writer import Store, Urgency
+from smartseat import SmartseatError
+from smartseat.causes import plain_cause
 
-log = logging.getLogger(__name__)
-
-# Both services allow a request every 5 s, and on ntfy the pages share that allowance.
-URGENT_POLL_S = 7.0
-CALM_POLL_S = 60.0
 FOLLOW_UP_RANK = rank("low")
 
 
+def make_channels(
+    contacts: Mapping[str, NotifySettings], clock: Clock, store: Store | None = None
+) -> dict[str, Channel]:
+    """By name, and not yet prepared. Without a store, Pushover's receipts stay in memory."""
+    quotas: dict[str, Quota] = defaultdict(lambda: Quota(clock))
+
+    def make(name: str, contact: NotifySettings) -> Channel:
+        match contact:
+            case NtfySettings():
+                return Ntfy(contact, quotas[contact.root])
+            case PushoverSettings():
+                return Pushover(contact, Receipts(name, store), clock)
+            case WebhookSettings():
+                return Webhook(contact)
+            case AppriseSettings():
+                return Apprise(contact)
+
+    return {name: make(name, contact) for name, contact in contacts.items()}
+
+
+def prepare(channel: Channel) -> None:
+    """Raises SmartseatError whatever goes wrong, even inside another project's plug-in."""
+    try:
+        channel.prepare()
+    except Exception as error:
+        raise SmartseatError(f"It is not set up properly: {plain_cause(error)}.") from error
+
+
 class Pager:
+    """A contact that is not set up properly keeps its outbox, and is tried until it is mended."""
+
     def __init__(
-        self,
-        name: str,
-        contact: NotifySettings,
-        store: Store,
-        clock: Clock,
-        acknowledge: Callable[[str, str], object],
+        self, name: str, contact: NotifySettings, channel: Channel, store: Store, clock: Clock
     ) -> None:
         self.name = name
         self.contact = contact
-        self._channel = open_channel(contact, clock)
-        self.courier = Courier(f"push to {name}", self._send, store, clock)
+        self.channel = channel
+        self.courier = Courier(f"push to {name}", self._send, store, clock, self._prepare_if_needed)
+        self.asked: dict[str, Priority] = {}  # the answer codes of the alarms that wait for them
+        self.urgent_page_s = -math.inf  # when they were last sent one that needs an answer
         self._clock = clock
-        self._acknowledge = acknowledge
-        self._unanswered: list[Alarm] = []
-        self._polled_s = self._poll_allowed_s = -math.inf
-        self._closing = threading.Event()
+        self._setup_fault: str | None = "It has not been set up yet."
+        self._prepare_if_needed()
+
+    @property
+    def ready(self) -> bool:
+        return self._setup_fault is None
 
     @property
     def fault(self) -> str | None:
-        return self.courier.fault and f"Alerts are not reaching {self.name}. {self.courier.fault}"
-
-    def start(self) -> None:
-        self.courier.start()
-        threading.Thread(target=self._keep_polling, name=f"poll {self.name}", daemon=True).start()
+        """Why pages are not reaching them."""
+        return self._setup_fault or self.courier.fault
 
     def covers(self, alarm: Alarm) -> bool:
         return self.contact.level <= alarm.level and self.contact.takes(alarm.priority)
 
     def post(self, page: Page, person_id: str | None) -> None:
         its_rank = FOLLOW_UP_RANK if page.is_follow_up else rank(page.priority)
+        if page.needs_answer and page.priority in ("high", "medium"):
+            self.urgent_page_s = self._clock.monotonic_s()
         body = msgspec.json.encode(page).decode()
         self.courier.post(page.id, body, its_rank, Urgency.SYNCED, person_id)
 
-    def watch(self, standing: list[Alarm]) -> None:
-        self._unanswered = [a for a in standing if a.needs_answer and self.covers(a)]
-
-    def poll_if_due(self) -> None:
-        unanswered, now_s = self._unanswered, self._clock.monotonic_s()
-        urgent = any(alarm.priority in ("high", "medium") for alarm in unanswered)
-        due_s = self._polled_s + (URGENT_POLL_S if urgent else CALM_POLL_S)
-        # While pages are failing, what allowance there is goes to them.
-        if not unanswered or now_s < max(due_s, self._poll_allowed_s) or self.courier.retrying:
-            return
-        self._polled_s = now_s
-        try:
-            for alarm_id in self._channel.acknowledged({alarm.id for alarm in unanswered}):
-                self._acknowledge(alarm_id, self.name)
-        except DeliveryError as error:
-            log.warning("Cannot read acknowledgements from %s: %s", self.name, error)
-            self._poll_allowed_s = now_s + max(error.retry_after_s, 3 * URGENT_POLL_S)
-
-    def close(self) -> None:
-        self._closing.set()
-        self.courier.close()
+    def _prepare_if_needed(self) -> None:
+        if not self.ready:
+            try:
+                prepare(self.channel)
+                self._setup_fault = None
+            except SmartseatError as error:
+                self._setup_fault = str(error)
 
     def _send(self, body: str) -> None:
-        self._channel.send(msgspec.json.decode(body, type=Page))
-
-    def _keep_polling(self) -> None:
-        while not self._closing.wait(0.25):
-            try:
-                self.poll_if_due()
-            except Exception:
-                log.exception("Polling %s failed", self.name)
+        if self._setup_fault:
+            raise DeliveryError(self._setup_fault)
+        if self.courier.fault:  # the cause may be a wrong token, since corrected in its file
+            with suppress(SmartseatError):
+                prepare(self.channel)
+        try:
+            page = msgspec.json.decode(body, type=Page)
+        except msgspec.DecodeError as error:
+            raise DeliveryError("A stored message was damaged.", refused=True) from error
+        self.channel.send(page)
