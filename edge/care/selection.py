@@ -36,13 +36,21 @@ class Selection:
         person = self.people.get(person_id)
         return person.name if person else None
 
-    def minutes(self, connection: Connection) -> Iterable[Row]:
-        """The seated ones, in order, each with its `person_id`."""
+    def minutes(self, connection: Connection, whole_s: int = 1) -> Iterable[Row]:
+        """The seated ones, in order, each with its `person_id`.
+
+        The span is widened to multiples of `whole_s`: in some time zones midnight splits an hour.
+        """
+        start_unix, end_unix = self.span_unix
+        if self.first:
+            start_unix -= start_unix % whole_s
+        if self.last:
+            end_unix += -end_unix % whole_s
         return connection.execute(
             "SELECT minutes.*, person_id FROM minutes JOIN sittings ON sittings.id = sitting_id"
             " WHERE minutes.start_unix >= ? AND minutes.start_unix < ?"
             " AND (? IS NULL OR person_id = ?) ORDER BY minutes.start_unix",
-            (*self.span_unix, self.person_id, self.person_id),
+            (start_unix, end_unix, self.person_id, self.person_id),
         )
 
     def days_with_history(self, connection: Connection) -> tuple[date, date]:

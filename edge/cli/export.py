@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from edge.care.fhir import fhir_bundle
+from edge.care.fhir import ChairId, fhir_bundle
 from edge.care.selection import Selection
 from edge.care.spreadsheet import TABLES, write_csv
 from edge.cli.options import FILE, config_option, state_dir, state_option
@@ -57,12 +57,13 @@ def command(
         raise click.UsageError("--from is after --to. Swap them.")
     if output and output.exists():
         raise SmartseatError(f"{output} exists already. Choose another name, or remove it.")
-    folder = state_dir(state, load_settings(config))
+    settings = load_settings(config)
+    folder = state_dir(state, settings)
     people = People.load(folder)
     person_id = None if person is None else people.named(person).id
     selection = Selection(people, person_id, first and first.date(), last and last.date())
 
-    text = _render(folder / DATABASE_NAME, selection, form, table)
+    text = _render(folder / DATABASE_NAME, selection, form, table, settings.seat.id)
     if output is None:
         click.echo(text, nl=False)
     else:  # without a byte-order mark, Excel garbles names in other scripts
@@ -70,7 +71,7 @@ def command(
         click.echo(f"Wrote {output}.")
 
 
-def _render(database: Path, selection: Selection, form: str, table: str) -> str:
+def _render(database: Path, selection: Selection, form: str, table: str, seat_id: str) -> str:
     text = io.StringIO(newline="")
     try:
         with closing(connect(database)) as connection:
@@ -78,9 +79,21 @@ def _render(database: Path, selection: Selection, form: str, table: str) -> str:
             if form == "csv":
                 write_csv(TABLES[table](selection, connection), text)
             else:
-                print(json.dumps(fhir_bundle(selection, connection), ensure_ascii=False), file=text)
+                chair_id = _chair_id(database.parent, seat_id, connection)
+                bundle = fhir_bundle(selection, connection, chair_id)
+                print(json.dumps(bundle, ensure_ascii=False), file=text)
     except sqlite3.Error as error:
         raise SmartseatError(
             f"Cannot read {database}: {error}. Check --state or --config, and run as its owner."
         ) from error
     return text.getvalue()
+
+
+def _chair_id(folder: Path, seat_id: str, connection: sqlite3.Connection) -> str:
+    chair = ChairId.load(folder)
+    if not chair.id and (chair := ChairId.derive(seat_id, connection)).id:
+        try:
+            chair.save(folder)
+        except SmartseatError as error:  # a full card must not keep the history from its owner
+            click.echo(f"{error} Until it is saved, a later export may use other ids.", err=True)
+    return chair.id
