@@ -13,6 +13,7 @@ from edge.mqtt.topics import ONLINE, Topic
 from edge.settings import Settings
 from smartseat import SmartseatError
 
+CONNECT_S = 60.0
 STATUS_S = 5.0
 REPLY_S = 150.0
 
@@ -32,7 +33,7 @@ def ask_seat(settings: Settings, command: Command) -> str:
         link.subscribe(Topic.REPLY.of(seat_id), take_reply)
         link.subscribe(Topic.STATUS.of(seat_id), lambda incoming: statuses.put(incoming.payload))
         link.start()
-        link.tried.wait()
+        link.tried.wait(CONNECT_S)
         if link.fault:
             raise SmartseatError(link.fault)
         with suppress(Empty):

@@ -1,10 +1,17 @@
+import errno
+import select
 import socket
+import socketserver
+import ssl
 import subprocess
-from contextlib import closing
+import threading
+from contextlib import closing, contextmanager
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 import trustme
+from paho.mqtt.client import Client
 
 from edge.mqtt.broker import PrivateBroker
 from edge.mqtt.link import Link
@@ -101,7 +108,9 @@ def test_tls_checks_the_broker_s_certificate(tmp_path):
         with started(broker.port, tls=True, ca_file=str(ca_file)) as link:
             assert is_accepted(link, "anything")
         with started(broker.port, tls=True) as link:
-            assert "CERTIFICATE_VERIFY_FAILED" in link.fault
+            assert "Its certificate is not trusted" in link.fault
+        with started(broker.port) as link:
+            assert "Check `port` and `tls`" in link.fault
     with pytest.raises(SmartseatError, match=r"missing\.pem: cannot use"):
         Link(MqttSettings(tls=True, ca_file=str(tmp_path / "missing.pem")), "client")
 
@@ -109,3 +118,89 @@ def test_tls_checks_the_broker_s_certificate(tmp_path):
 def test_two_seats_with_one_id_are_told_so(broker, caplog):
     with started(broker.port), started(broker.port):
         wait_for(lambda: "no other chair has this [seat] id" in caplog.text)
+
+
+@contextmanager
+def older_broker(port, version):
+    """Mosquitto behind a door that refuses other protocol versions as an older broker does."""
+
+    class Door(socketserver.BaseRequestHandler):
+        def handle(self):
+            data = self.request.recv(4096)
+            if data[data.index(b"MQTT") + 4] != version:
+                self.request.sendall(b"\x20\x02\x00\x01")
+                return
+            with socket.create_connection(("127.0.0.1", port)) as inner:
+                other, source = {self.request: inner, inner: self.request}, self.request
+                while data:
+                    other[source].sendall(data)
+                    source = select.select(other, [], [])[0][0]
+                    data = source.recv(4096)
+
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Door) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        try:
+            yield server.server_address[1]
+        finally:
+            server.shutdown()
+
+
+def test_it_works_with_a_broker_that_speaks_only_3_1_1(guarded):
+    heard = []
+    with older_broker(guarded.port, version=4) as port:
+        with started(port, heard, username="lounge", password="right") as link:
+            assert is_accepted(link, "smartseat/lounge/command")
+            wait_for(lambda: heard)
+        with started(port, username="lounge", password="wrong") as link:
+            assert "username and password" in link.fault
+
+
+def test_a_still_older_broker_is_not_taken_for_a_wrong_password(broker):
+    with older_broker(broker.port, version=3) as port, started(port) as link:
+        assert "newer broker" in link.fault
+
+
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [
+        (ConnectionRefusedError(111, "Connection refused"), "Nothing is listening"),
+        (socket.gaierror(-2, "Name or service not known"), "No machine of that name"),
+        (UnicodeError("label empty or too long"), "No machine of that name"),
+        (OSError(errno.ENETUNREACH, "Network is unreachable"), "The network is down"),
+        (TimeoutError("timed out"), "cannot be reached"),
+        (ssl.SSLError(1, "[SSL: WRONG_VERSION_NUMBER]"), "secure connection"),
+        (KeyError("bug"), "failed inside smartseat"),
+    ],
+)
+def test_a_fault_is_in_plain_words_and_the_link_recovers(broker, monkeypatch, error, words):
+    monkeypatch.setattr(Client, "connect", Mock(side_effect=error))
+    with started(broker.port) as link:
+        assert words in link.fault
+        assert str(error) not in link.fault
+        monkeypatch.undo()
+        wait_for(lambda: link.connected)
+
+
+def test_a_failure_while_subscribing_is_a_fault_and_is_tried_again(broker, monkeypatch):
+    monkeypatch.setattr(Client, "subscribe", Mock(side_effect=KeyError))
+    with started(broker.port, []) as link:
+        assert "failed inside smartseat" in link.fault
+        monkeypatch.undo()
+        wait_for(lambda: link.connected)
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
+def test_a_dead_thread_in_paho_is_replaced(broker, monkeypatch, caplog):
+    with started(broker.port, keepalive_s=2) as link:
+        monkeypatch.setattr(Client, "loop_misc", Mock(side_effect=KeyError))
+        wait_for(lambda: "It stopped answering" in caplog.text)
+        monkeypatch.undo()
+        wait_for(lambda: link.connected)
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
+def test_a_link_whose_own_thread_has_died_does_not_claim_to_be_connected(broker, monkeypatch):
+    with started(broker.port) as link:
+        monkeypatch.setattr(Client, "disconnect", Mock(side_effect=SystemExit))
+        broker.stop()
+        wait_for(lambda: "has stopped working" in (link.fault or ""))
