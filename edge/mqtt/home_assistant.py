@@ -1,6 +1,7 @@
 """Home Assistant's device discovery: one retained message that describes every entity."""
 
 import json
+import math
 from collections.abc import Callable, Iterable, Iterator
 from importlib.metadata import version
 from typing import Any, NamedTuple, get_args
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple, get_args
 from drivers.channels import PADS
 from edge.messages.alarm_kinds import KINDS
 from edge.messages.commands import ALL_ALARMS
+from edge.mqtt.home_assistant_states import ALIVE, STANDING, VALUES, StateFeed
 from edge.mqtt.link import Incoming, Link
 from edge.mqtt.publisher import ALARM_EVENTS
 from edge.mqtt.topics import ONLINE, Topic
@@ -28,29 +30,30 @@ class Field(NamedTuple):
     device_class: str | None = None
     options: tuple[str, ...] = ()
     shown: bool = True  # enabled by default
+    jump: float = math.inf  # a number that changes this much does not wait for `refresh_s`
 
 
 SENSORS = (
     Field("person", "Person"),
     Field("posture", "Posture", options=POSTURES),
     Field("seated_s", "Seated for", "s", "duration"),
-    Field("weight_kg", "Weight on the seat", "kg", "weight"),
-    Field("respiration_bpm", "Breathing", "breaths/min"),
-    Field("heart_bpm", "Heart rate", "bpm"),
+    Field("weight_kg", "Weight on the seat", "kg", "weight", jump=10),
+    Field("respiration_bpm", "Breathing", "breaths/min", jump=4),
+    Field("heart_bpm", "Heart rate", "bpm", jump=10),
     Field("heart_source", "Heart rate source"),
-    Field("spo2_pct", "Oxygen", "%"),
+    Field("spo2_pct", "Oxygen", "%", jump=3),
     Field("rmssd_ms", "Heart rate variability (RMSSD)", "ms"),
     Field("sdnn_ms", "Heart rate variability (SDNN)", "ms"),
     Field("systolic_mmhg", "Systolic pressure (experimental)", "mmHg"),
     Field("diastolic_mmhg", "Diastolic pressure (experimental)", "mmHg"),
-    Field("pitch_deg", "Pitch", "°"),
-    Field("roll_deg", "Roll", "°"),
+    Field("pitch_deg", "Pitch", "°", jump=10),
+    Field("roll_deg", "Roll", "°", jump=10),
     Field("yaw_deg", "Yaw", "°"),
     Field("lean", "Lean", options=POSTURES, shown=False),
     Field("lean_degree", "Lean degree", options=get_args(Degree), shown=False),
     Field("turn", "Turn", options=("left", "right"), shown=False),
     Field("turn_degree", "Turn degree", options=get_args(Degree), shown=False),
-    Field("breathing_pause_s", "Breathing pause", "s", "duration", shown=False),
+    Field("breathing_pause_s", "Breathing pause", "s", "duration", shown=False, jump=5),
     Field("premature_beats", "Premature beats", "beats", shown=False),
     Field("transit_ms", "Pulse transit time", "ms", shown=False),
     Field("respiration_quality", "Breathing quality", "", shown=False),
@@ -88,17 +91,18 @@ def announce_to_home_assistant(
     link.on_connect(announce)
     if enabled:
         link.subscribe(f"{prefix}/status", answer_birth)
+        jumps = {field.key: field.jump for field in SENSORS}
+        StateFeed(link, seat_id, settings.home_assistant, jumps).attach()
 
 
 def discovery(settings: Settings, channels: Iterable[str]) -> Config:
     seat_id, release = settings.seat.id, version("smartseat")
-    live = {
-        "state_topic": Topic.READING.of(seat_id),
-        "expire_after": settings.home_assistant.expire_s,
-    }
+    expiring = {"expire_after": settings.home_assistant.expire_s}
+    values = expiring | {"state_topic": VALUES.format(seat_id)}
+    standing = expiring | {"state_topic": STANDING.format(seat_id)}
     components: dict[str, Config] = {
-        **{key: config | live for key, config in _readings(set(channels))},
-        **{key: config | {"state_topic": Topic.ALARMS.of(seat_id)} for key, config in _alarms()},
+        **{key: config | values for key, config in _readings(set(channels))},
+        **{key: config | standing for key, config in _alarms()},
         **{
             key: config | {"command_topic": Topic.COMMAND.of(seat_id)} for key, config in _buttons()
         },
@@ -118,7 +122,8 @@ def discovery(settings: Settings, channels: Iterable[str]) -> Config:
             "sw_version": release,
         },
         "origin": {"name": "smartseat", "sw_version": release},
-        "availability_topic": Topic.STATUS.of(seat_id),
+        "availability": [{"topic": Topic.STATUS.of(seat_id)}, {"topic": ALIVE.format(seat_id)}],
+        "availability_mode": "all",
         "qos": 1,
         "components": {
             key: config | {"unique_id": f"smartseat_{seat_id}_{key}"}

@@ -11,7 +11,8 @@ from drivers.section import Section
 class HomeAssistantSettings(Section, frozen=True):
     enabled: bool = True
     prefix: str = "homeassistant"
-    expire_s: Annotated[int, msgspec.Meta(ge=2)] = 15  # silence makes the readings unavailable
+    expire_s: Annotated[int, msgspec.Meta(ge=2)] = 15  # silence makes the sensors unavailable
+    refresh_s: Annotated[int, msgspec.Meta(ge=1)] = 60  # how often a drifting number is updated
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[\w-]+(/[\w-]+)*", self.prefix):

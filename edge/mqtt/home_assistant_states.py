@@ -1,0 +1,111 @@
+"""The messages that Home Assistant's entities follow: copies of what the seat publishes.
+
+The seat's own topics do not suit it, for two reasons.
+
+A retained message outlives the chair. After a power cut the broker brings back "online" and an
+empty list of alarms, and no last will follows. So the alarms are repeated here without being
+retained, and expire like the readings. Buttons and events cannot expire, so all entities also
+follow ALIVE, on which only "offline" is ever retained and "online" must come from a live chair.
+
+Its recorder stores a row for every change of every entity. So a number that only drifts is held
+steady between refreshes.
+"""
+
+import math
+import threading
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import msgspec
+
+from edge.mqtt.link import Link
+from edge.mqtt.topics import OFFLINE, ONLINE, ROOT, Topic
+from edge.settings.home_assistant import HomeAssistantSettings
+
+# Each takes the seat's id.
+VALUES = ROOT + "/{}/home_assistant/values"
+STANDING = ROOT + "/{}/home_assistant/standing"
+ALIVE = ROOT + "/{}/home_assistant/alive"
+
+REPEATS_PER_EXPIRY = 5
+UNUSED_FIELDS = ("breath_times", "breathing_trace")
+
+
+class _Shown(NamedTuple):
+    value: float
+    since_s: float
+
+
+class SteadyNumbers:
+    """Holds each number in a reading for `refresh_s`, unless it jumps, appears or goes missing."""
+
+    def __init__(self, refresh_s: float, jumps: Mapping[str, float]) -> None:
+        self._refresh_s = refresh_s
+        self._jumps = jumps
+        self._shown: dict[str, _Shown] = {}
+
+    def apply(self, reading: Mapping[str, Any]) -> dict[str, Any]:
+        now_s = reading["t"]
+        steady = {
+            key: self._hold(key, value, now_s)
+            for key, value in reading.items()
+            if key not in UNUSED_FIELDS
+        }
+        pads = {pad: self._hold(pad, load, now_s) for pad, load in reading["pads"].items()}
+        return steady | {"t": now_s, "pads": pads}
+
+    def _hold(self, key: str, value: object, now_s: float) -> object:
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            self._shown.pop(key, None)
+            return value
+        shown = self._shown.get(key)
+        if (
+            shown is None
+            or now_s - shown.since_s >= self._refresh_s
+            or abs(value - shown.value) >= self._jumps.get(key, math.inf)
+        ):
+            shown = self._shown[key] = _Shown(value, now_s)
+        return shown.value
+
+
+class StateFeed:
+    """It has no timer: the readings drive the repeats, so a stalled chair falls silent too."""
+
+    def __init__(
+        self, link: Link, seat_id: str, settings: HomeAssistantSettings, jumps: Mapping[str, float]
+    ) -> None:
+        self._link = link
+        self._seat_id = seat_id
+        self._numbers = SteadyNumbers(settings.refresh_s, jumps)
+        self._repeat_s = settings.expire_s // REPEATS_PER_EXPIRY
+        self._repeated_s = -math.inf
+        self._standing: bytes | str | None = None
+        self._lock = threading.Lock()  # or a repeat could overtake a newer list of alarms
+
+    def attach(self) -> None:
+        self._link.on_connect(self._on_connect)
+        self._link.on_publish(Topic.READING.of(self._seat_id), self._on_reading)
+        self._link.on_publish(Topic.ALARMS.of(self._seat_id), self._on_alarms)
+
+    def _on_connect(self) -> None:
+        self._link.publish(ALIVE.format(self._seat_id), OFFLINE, qos=1, retain=True)
+        self._link.publish(ALIVE.format(self._seat_id), ONLINE, qos=1)
+
+    def _on_reading(self, payload: bytes | str) -> None:
+        reading = msgspec.json.decode(payload)
+        values = msgspec.json.encode(self._numbers.apply(reading))
+        self._link.publish(VALUES.format(self._seat_id), values)
+        if reading["t"] - self._repeated_s >= self._repeat_s:
+            self._repeated_s = reading["t"]
+            with self._lock:
+                self._send_standing()
+
+    def _on_alarms(self, payload: bytes | str) -> None:
+        with self._lock:
+            self._standing = payload
+            self._send_standing()
+
+    def _send_standing(self) -> None:
+        if self._standing is not None:
+            self._link.publish(STANDING.format(self._seat_id), self._standing)
+        self._link.publish(ALIVE.format(self._seat_id), ONLINE)
