@@ -36,8 +36,17 @@ class VirtualRig:
         self._units = wiring.pad_units
         self._pots: dict[str, VirtualMcp4251] = {}
         self._adcs: list[VirtualMcp3208] = []
+        self._broken: set[str] = set()
+        self._noise = np.random.default_rng(0)
         for chip in wiring.chips:
             self.chips[chip.name] = self._fit(chip)
+
+    def fail_sensor(self, channel: str, broken: bool = True) -> None:
+        """A broken pad is stuck high. A broken piezo is unplugged, and its amplifier hisses."""
+        self._broken = self._broken | {channel} if broken else self._broken - {channel}
+        for chip in self.chips.values():
+            if isinstance(chip, VirtualMcp3208 | VirtualMpr121):
+                chip.inputs_changed()
 
     def _fit(self, wiring: wired.ChipWiring) -> VirtualChip:
         if isinstance(wiring, wired.R503Wiring):
@@ -82,10 +91,15 @@ class VirtualRig:
         load = self._simulation.sample(pad, t)
         if vibration is not None:
             load = load + transducers.LOAD_PER_VIBRATION_UNIT * self._vibration(vibration, t)
+        if pad in self._broken:
+            load = self._noise.normal(transducers.STUCK_LOAD, transducers.STUCK_NOISE, len(t))
         empty, rise = transducers.pad_response(pad, self._units[pad])
         return empty + rise * np.maximum(load, -0.1)
 
     def _vibration(self, channel: str, t: Floats) -> Floats:
+        if channel in self._broken:
+            hum = transducers.UNPLUGGED_HUM * np.sin(2 * np.pi * transducers.MAINS_HZ * t)
+            return self._noise.normal(hum, transducers.UNPLUGGED_HISS)
         return self._simulation.sample(channel if channel in CHANNELS else "vibration_seat", t)
 
     def _electrodes(self, pads: Sequence[str], t: Floats) -> Floats:

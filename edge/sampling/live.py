@@ -11,12 +11,20 @@ import numpy as np
 
 from drivers.channels import FINGERPRINT
 from drivers.sensors.base import Health
+from drivers.virtual.transducers import can_break
 from drivers.wiring import Wiring
 from edge.sampling.calibration.calibrator import Calibrator, Step
 from edge.sampling.claim import claim_buses
+from edge.sampling.cross_check import CrossCheck
 from edge.sampling.process import SamplerLostError, SamplerProcess
 from edge.sampling.sampler.chips import SAMPLER
-from edge.sampling.sampler.messages import FailureRequest, FingerRequest, Plan, Report
+from edge.sampling.sampler.messages import (
+    FailureRequest,
+    FingerRequest,
+    Plan,
+    Report,
+    SensorFailureRequest,
+)
 from edge.settings import Settings
 from edge.signals.blocks import Block, Series
 from smartseat import SmartseatError
@@ -42,6 +50,7 @@ class LiveChair:
         self.raw = Block(0.0, {})  # the last block, before calibration
         wiring = Wiring(hardware.chips, hardware.panel, hardware.stuck_s)
         self._plan = Plan(wiring, time.monotonic(), scenario, speed)
+        self._cross_check = CrossCheck(hardware)
         self._ended = False
         self._sampler_losses = 0
         self._sampler_fault: tuple[str | None, float] = (None, 0.0)  # and until when it stands
@@ -77,7 +86,7 @@ class LiveChair:
         faults = {name: health.fault for name, health in self.health.items()}
         if (fault := self._calibrator.fault) is not None:
             faults["calibration"] = fault
-        return faults
+        return faults | self._cross_check.faults
 
     @property
     def sampler_pid(self) -> int | None:
@@ -101,7 +110,10 @@ class LiveChair:
             report.until_s,
             {n: Series(np.frombuffer(t), np.frombuffer(v)) for n, (t, v) in report.series.items()},
         )
-        block = self._calibrator.apply(self.raw)
+        recalibrating = self.calibrating
+        block = self._cross_check.apply(self._calibrator.apply(self.raw))
+        if recalibrating:
+            self._cross_check.forget_loads()
         if report.last:
             self.close()
         return block
@@ -123,6 +135,12 @@ class LiveChair:
         if not self.virtual or name == SAMPLER or name not in self.health:
             raise SmartseatError(f"This chair has no virtual chip named {name!r}.")
         self._sampler.send(FailureRequest(name, failure, at_s))
+
+    def fail_sensor(self, channel: str, broken: bool = True, at_s: float = 0.0) -> None:
+        """Unplug a virtual piezo or stick a virtual pad high, behind a chip that still works."""
+        if not self.virtual or channel not in self.channels or not can_break(channel):
+            raise SmartseatError(f"This chair has no virtual pad or piezo named {channel!r}.")
+        self._sampler.send(SensorFailureRequest(channel, broken, at_s))
 
     def close(self) -> None:
         self._ended = True

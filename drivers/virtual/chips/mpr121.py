@@ -25,6 +25,9 @@ class VirtualMpr121(I2cChip):
         self.registers[0x5C:0x5E] = b"\x10\x24"
         self._ready_s = 0.0
 
+    def inputs_changed(self) -> None:
+        self._results.forget()
+
     def trip_over_current(self) -> None:
         self.registers[:0x2B] = bytes(0x2B)
         self.registers[0x01], self.registers[0x5E] = 0x80, 0

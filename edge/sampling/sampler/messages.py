@@ -37,7 +37,13 @@ class FailureRequest(msgspec.Struct, frozen=True, tag=True):
     at_s: float
 
 
-Request = Plan | FingerRequest | FailureRequest
+class SensorFailureRequest(msgspec.Struct, frozen=True, tag=True):
+    channel: str
+    broken: bool
+    at_s: float
+
+
+Request = Plan | FingerRequest | FailureRequest | SensorFailureRequest
 
 
 class Answer(msgspec.Struct, frozen=True):

@@ -15,6 +15,7 @@ from edge.sampling.sampler.messages import (
     FailureRequest,
     FingerRequest,
     Plan,
+    SensorFailureRequest,
 )
 from edge.sampling.sampler.scheduler import Scheduler
 
@@ -27,20 +28,23 @@ def sample(plan: Plan, link: Link, scenario: str) -> None:
     # Faster runs send longer reports, of up to a second, rather than more of them.
     pace = Pace(clock, REPORTS_PER_S / math.ceil(min(plan.speed / 2, 10)), REPORT_PHASE_S)
     origin_s = time.monotonic() - plan.start_s / plan.speed
-    failures: list[FailureRequest] = []
+    failures: list[FailureRequest | SensorFailureRequest] = []
     while True:
         # Each report is made ahead of its time, so that simulating adds no delay.
         due_s = clock.now() + pace.wait_s()
         while failures and failures[0].at_s <= due_s:
             failure = failures.pop(0)
             scheduler.run_until(failure.at_s)
-            rig.chips[failure.chip].fail(failure.failure)
+            if isinstance(failure, FailureRequest):
+                rig.chips[failure.chip].fail(failure.failure)
+            else:
+                rig.fail_sensor(failure.channel, failure.broken)
         scheduler.run_until(due_s)
         report = chips.report(origin_s, simulation.duration_s)
         for request in link.requests_until(origin_s + due_s / plan.speed):
             if isinstance(request, FingerRequest):
                 chips.request(request)
-            elif isinstance(request, FailureRequest):
+            elif isinstance(request, FailureRequest | SensorFailureRequest):
                 failures = sorted([*failures, request], key=lambda failure: failure.at_s)
         link.send(report)
         if report.last:
