@@ -1,6 +1,7 @@
 """A chip's working life: started, read, and started again whenever it fails."""
 
 import errno
+import logging
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -15,6 +16,8 @@ from drivers.i2c import Registers
 from drivers.wiring.chips import Chip, I2cChip
 from smartseat import SmartseatError
 
+log = logging.getLogger(__name__)
+
 RETRY_AFTER_S = (0.1, 0.5, 1.0, 2.0)
 PROBATION_S = 2.0  # a fault stands until the chip has worked for this long
 
@@ -26,6 +29,7 @@ DRAIN_PHASE_S = 0.025
 NO_BUS = "cannot be reached: its bus is not switched on"
 NOT_ALLOWED = "cannot be reached: this user may not open its bus"
 TAKEN = "cannot be reached: a kernel driver or another program holds it"
+UNEXPECTED = "has an unexpected fault, which the log describes"
 
 W = TypeVar("W", bound=Chip)
 Deliver = Callable[[str, Sequence[float], Sequence[float]], None]
@@ -71,7 +75,10 @@ class Sensor(Generic[W]):
             try:
                 yield from self._run()
             except Exception as error:  # whatever it is, the other chips must carry on
-                self._failed(_in_words(error))
+                failure = _in_words(error)
+                if failure == UNEXPECTED and self._failure != UNEXPECTED:
+                    log.exception("%s failed", self.wiring.name)
+                self._failed(failure)
             yield RETRY_AFTER_S[min(self._failures_in_a_row, len(RETRY_AFTER_S)) - 1]
 
     def _run(self) -> Steps[None]:
@@ -121,4 +128,4 @@ def _in_words(error: Exception) -> str:
         return "does not answer: the bus timed out"
     if code in (121, errno.ENXIO, errno.EIO):  # 121 is EREMOTEIO, which macOS lacks
         return "does not answer"
-    return str(error) if isinstance(error, SmartseatError) else f"fails with {error!r}"
+    return str(error) if isinstance(error, SmartseatError) else UNEXPECTED

@@ -179,10 +179,11 @@ def test_advice_names_the_pins(name, words):
     assert words in advise(chip, "does not answer")
 
 
-def test_an_unforeseen_error_in_one_driver_leaves_the_others_working():
+def test_an_unforeseen_error_in_one_driver_leaves_the_others_working(caplog):
     bench = Bench(only("imu"))
     bench.rig.chips["imu"].read = lambda *_: b""
-    assert "IndexError" in bench.run_until(2).faults["imu"]
+    assert "an unexpected fault" in bench.run_until(2).faults["imu"]
+    assert caplog.text.count("IndexError") == 1
     assert len(bench.series("seat_mid_centre").t) > 15
 
 
