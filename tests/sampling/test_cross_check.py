@@ -6,17 +6,23 @@ from msgspec.structs import replace
 
 from drivers.channels import BACKREST_PADS, CHAIR_VIBRATION, CUSHION_PADS, PADS, WEIGHT
 from drivers.virtual import actions as act
+from drivers.virtual import episodes
 from drivers.virtual.simulation import Simulation
 from edge.learnt import Learnt
 from edge.monitor import Monitor
 from edge.reading import Reading
 from edge.sampling.calibration.calibrator import Calibrator
 from edge.sampling.cross_check import CrossCheck
+from edge.sampling.ideal import ideal_blocks
 from edge.sampling.live import open_chair
 from edge.settings import Settings
+from edge.settings.loader import load_settings
 from edge.signals.blocks import Block, Series
 from smartseat import SmartseatError
-from tests.support.bench import Bench, read_until, shipped
+from tests.support.bench import Bench, shipped
+from tests.support.push_servers import WebhookServer
+from tests.support.seat import seat_thread, write_settings
+from tests.support.waiting import wait_for
 
 PAD, PIEZO = "pressure sensor", "vibration sensor"
 UNUSED = ("imu", "oximeter", "fingerprint")
@@ -178,6 +184,15 @@ def test_an_arrest_is_no_fault_even_if_the_piezos_then_hear_nothing_at_all(tmp_p
     assert chair.ever_named == set()
 
 
+@pytest.mark.parametrize("name", episodes.EMERGENCIES)
+def test_no_emergency_is_taken_for_a_fault(name):
+    take, check = episodes.take(name, seed=0), CrossCheck(Settings().hardware)
+    channels = (*PADS, WEIGHT, *CHAIR_VIBRATION)
+    for block in ideal_blocks(take.simulation, take.seconds, channels, block_s=5):
+        check.apply(block)
+        assert check.faults == {}
+
+
 def named_after(*stretches):
     """Each stretch is its seconds, the loaded pads and the weight. Nothing moves within one."""
     check, start_s = CrossCheck(Settings().hardware), 0
@@ -221,14 +236,22 @@ def test_the_same_steady_pads_are_stuck_once_the_scale_says_that_the_sitter_has_
     assert named_after((20, SEATED, 60), (3, FRONT, 0)).keys() == {PAD}
 
 
-def test_a_live_chair_reports_both_among_its_faults(tmp_path):
-    settings = Settings()
-    settings = replace(settings, seat=replace(settings.seat, state=str(tmp_path)))
-    with open_chair(settings, "standing-up", speed=30) as chair:
+def test_both_faults_reach_the_caregiver(tmp_path, broker, clock):
+    with WebhookServer() as phone:
+        contact = f'[[notify]]\nkind = "webhook"\nurl = "{phone.url}"\n'
+        settings = load_settings(write_settings(tmp_path, broker.port, contact))
+        chair = open_chair(settings, "evening", speed=10)
         chair.fail_sensor("vibration_seat")
-        chair.fail_sensor("chest_left", at_s=15)
-        last = read_until(chair, 40)[-1]
-        assert {part for part, fault in chair.faults.items() if fault} == {PAD, PIEZO}
-        assert {*PADS, *CHAIR_VIBRATION} - last.series.keys() == {"chest_left"}
+        chair.fail_sensor("chest_left")
         with pytest.raises(SmartseatError, match="no virtual pad or piezo"):
             chair.fail_sensor("accel_x")
+
+        def told():
+            clock.advance(0.5)
+            pages = [p for p in phone.received if p["alarm"]["kind"] == "sensor_fault"]
+            return {page["alarm"]["subject"]: page["message"] for page in pages}
+
+        with seat_thread(settings, chair, clock):
+            wait_for(lambda: len(told()) == 2)
+    assert "The pressure sensor is stuck high at chest_left" in told()[PAD]
+    assert "The vibration sensor at vibration_seat did not feel" in told()[PIEZO]

@@ -43,14 +43,12 @@ class Framer:
         self._piezos = tuple(piezos)
         self._channels = {*PADS, WEIGHT, *self._piezos}
         self._held: dict[str, list[Series]] = {}
-        self._start_s: int | None = None
+        self._start_s = 0
 
     def feed(self, block: Block) -> Iterator[Frame]:
         """A frame for each second that this block completes."""
         for channel in self._channels & block.series.keys():
             self._held.setdefault(channel, []).append(block.series[channel])
-        if self._start_s is None:
-            self._start_s = max(math.ceil(block.until_s) - 1, 0)
         if block.until_s < self._start_s + 1:
             return
         series = {channel: Series.joined(parts) for channel, parts in self._held.items()}
