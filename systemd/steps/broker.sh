@@ -20,7 +20,7 @@ set_up_broker() {
     ((${#served[@]})) || return 0
 
     step "Setting up Mosquitto"
-    apt_install mosquitto
+    apt_install procps mosquitto # its unit reloads it with kill, which a minimal system lacks
     for part in "${served[@]}"; do set_login "${USERNAME_OF[$part]}" "${PASSWORD_OF[$part]}"; done
     for name in homeassistant telegraf; do
         if grep -q "^$name:" "$PASSWORDS"; then continue; fi

@@ -33,7 +33,7 @@ def test_a_first_install(pi, wiring):
 def test_secrets_are_private_and_never_shown(pi):
     said = pi.install()
     passwords = {p.read_text().strip() for p in (pi.root / "etc/smartseat").glob("*.password")}
-    assert len(passwords) == 3
+    assert len(passwords) == 4
     shown = said + "".join(pi.calls()) + pi.read("etc/mosquitto/smartseat.passwd")
     assert all(len(password) == 32 and password not in shown for password in passwords)
     for path, mode, owner in [
@@ -88,7 +88,7 @@ def test_the_app_alone_needs_no_pi_and_stays_alone(pi):
     assert "nobody is told of a dead chair" in pi.install("--only", "app", "--broker", "hub:8883")
     pi.install()
     assert pi.units("active") == {"smartseat-app.service"}
-    assert pi.units("package") == {"python3-venv"}
+    assert pi.units("package") == {"python3-venv", "passwd", "iproute2"}
     assert pi.calls("pip install")[0].endswith("the source")
     mqtt = load_settings(pi.prepare_app()).mqtt
     assert (mqtt.host, mqtt.port) == ("hub", 8883)
