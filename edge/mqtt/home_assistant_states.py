@@ -8,7 +8,7 @@ retained, and expire like the readings. Buttons and events cannot expire, so all
 follow ALIVE, on which only "offline" is ever retained and "online" must come from a live chair.
 
 Its recorder stores a row for every change of every entity. So a number that only drifts is held
-steady between refreshes.
+steady between refreshes, and what flickers with each small movement is slowed down.
 """
 
 import math
@@ -28,6 +28,8 @@ STANDING = ROOT + "/{}/home_assistant/standing"
 ALIVE = ROOT + "/{}/home_assistant/alive"
 
 REPEATS_PER_EXPIRY = 5
+LOST_FOR_S = 20.0  # a number that goes missing stays unknown for at least this long
+MOVING_FOR_S = 10.0  # `moving` stays on for this long, as a motion sensor does
 UNUSED_FIELDS = ("breath_times", "breathing_trace")
 
 
@@ -37,12 +39,14 @@ class _Shown(NamedTuple):
 
 
 class SteadyNumbers:
-    """Holds each number in a reading for `refresh_s`, unless it jumps, appears or goes missing."""
+    """Holds each number in a reading for `refresh_s`, unless it jumps or goes missing."""
 
     def __init__(self, refresh_s: float, jumps: Mapping[str, float]) -> None:
         self._refresh_s = refresh_s
         self._jumps = jumps
         self._shown: dict[str, _Shown] = {}
+        self._lost_s: dict[str, float] = {}
+        self._moved_s = -math.inf
 
     def apply(self, reading: Mapping[str, Any]) -> dict[str, Any]:
         now_s = reading["t"]
@@ -52,12 +56,21 @@ class SteadyNumbers:
             if key not in UNUSED_FIELDS
         }
         pads = {pad: self._hold(pad, load, now_s) for pad, load in reading["pads"].items()}
+        if steady["heart_bpm"] is None:
+            steady["heart_source"] = None
+        if reading["moving"]:
+            self._moved_s = now_s
+        elif reading["moving"] is not None:
+            steady["moving"] = now_s - self._moved_s < min(MOVING_FOR_S, self._refresh_s)
         return steady | {"t": now_s, "pads": pads}
 
     def _hold(self, key: str, value: object, now_s: float) -> object:
         if isinstance(value, bool) or not isinstance(value, int | float):
-            self._shown.pop(key, None)
+            if self._shown.pop(key, None):
+                self._lost_s[key] = now_s
             return value
+        if now_s - self._lost_s.get(key, -math.inf) < min(LOST_FOR_S, self._refresh_s):
+            return None
         shown = self._shown.get(key)
         if (
             shown is None

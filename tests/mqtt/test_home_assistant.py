@@ -1,6 +1,7 @@
 import json
 import re
 from contextlib import closing
+from itertools import pairwise
 from pathlib import Path
 
 import msgspec
@@ -110,14 +111,25 @@ def test_the_broker_keeps_nothing_that_could_make_a_dead_chair_available(broker,
 def test_a_drifting_number_is_held_but_a_jump_or_a_loss_shows_at_once():
     numbers = SteadyNumbers(60, {"heart_bpm": 10})
 
-    def shown(t, heart_bpm, moving=False):
-        reading = Reading(t=t, heart_bpm=heart_bpm, moving=moving, pads={"chest_left": 1 + t})
+    def shown(t, heart_bpm):
+        reading = Reading(t=t, heart_bpm=heart_bpm, pads={"chest_left": 1 + t})
         steady = numbers.apply(reading.as_message())
-        assert steady["moving"] is moving
         return steady["heart_bpm"], steady["pads"]["chest_left"]
 
     assert {shown(t, 70 + t / 10) for t in range(60)} == {(70, 1)}
     assert shown(60, 76) == (76, 61)
     assert shown(61, 40) == (40, 61)
-    assert shown(62, None, moving=True) == (None, 61)
-    assert shown(63, 42) == (42, 61)
+    assert shown(62, None) == (None, 61)
+    assert shown(81, 42) == (None, 61)
+    assert shown(82, 43) == (43, 61)
+
+
+def test_a_fidgeting_sitter_makes_few_changes():
+    numbers, shown = SteadyNumbers(60, {}), []
+    for t in range(615):
+        moving = t < 600 and t % 4 == 3
+        heart = {} if moving else {"heart_bpm": 70 + t % 3, "heart_source": "seat"}
+        shown.append(numbers.apply(Reading(t=t, moving=moving, **heart).as_message()))
+    changes = [key for old, new in pairwise(shown) for key in old if old[key] != new[key]]
+    assert changes.count("moving") == 2
+    assert 0 < changes.count("heart_bpm") == changes.count("heart_source") <= 60
