@@ -1,5 +1,6 @@
 """Small versioned JSON files in the state folder, replaced atomically and private to the owner."""
 
+import logging
 import os
 import tempfile
 from pathlib import Path
@@ -8,6 +9,8 @@ from typing import ClassVar, Self
 import msgspec
 
 from smartseat import SmartseatError
+
+log = logging.getLogger(__name__)
 
 
 class _Header(msgspec.Struct):
@@ -37,9 +40,10 @@ class Document(msgspec.Struct, frozen=True):
             raise SmartseatError(
                 f"{path}: cannot read it: {error.strerror}. Run as the user who owns that folder."
             ) from error
-        except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        except (msgspec.DecodeError, ValueError, LookupError, RecursionError) as error:
+            log.warning("%s: %s", path, error)
             raise SmartseatError(
-                f"{path} is damaged ({error}). Restore it from a backup, or move it away."
+                f"{path} is damaged. Restore it from a backup, or move it away."
             ) from error
 
     def save(self, state_dir: Path) -> None:

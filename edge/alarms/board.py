@@ -22,7 +22,17 @@ SLOWDOWN = 10
 # After a restart, time to read an answer that was given meanwhile.
 CATCH_UP_S = 10.0
 
-What = Literal["raised", "paged", "repeated", "acknowledged", "cleared", "updated"]
+What = Literal[
+    "raised",
+    "paged",
+    "repeated",
+    "acknowledged",
+    "reminded",  # paged again after an acknowledgement
+    "cleared",
+    "updated",
+    "responding",  # this and the next happen to its incident
+    "closed",
+]
 
 
 class Cause(msgspec.Struct, frozen=True, kw_only=True):
@@ -53,6 +63,7 @@ class Pause(NamedTuple):
     by: str
     from_rank: int  # a new alarm that is more urgent than this still announces itself
     standing_ids: frozenset[str]
+    emergencies_until_s: float  # renewing a pause does not move this
 
 
 @dataclass
@@ -83,10 +94,21 @@ class AlarmBoard:
         return sorted(alarms, key=lambda alarm: (rank(alarm.priority), not alarm.needs_answer))
 
     def is_silenced(self, alarm: Alarm) -> bool:
+        if alarm.priority == "high":
+            return self.pauses_emergency(alarm.id)
         pause = self.pause
         return pause is not None and (
             alarm.id in pause.standing_ids or rank(alarm.priority) >= pause.from_rank
         )
+
+    def pauses_emergency(self, alarm_id: str) -> bool:
+        if (pause := self.pause) is None or alarm_id not in pause.standing_ids:
+            return False
+        return self._clock.monotonic_s() < pause.emergencies_until_s
+
+    def get(self, alarm_id: str) -> Alarm | None:
+        entry = self._entries.get(alarm_id)
+        return entry.alarm if entry else None
 
     def restore(self, alarm: Alarm) -> None:
         if alarm.priority in ("high", "medium"):
@@ -139,19 +161,49 @@ class AlarmBoard:
     def acknowledge_all(self, by: str) -> int:
         return sum(self.acknowledge(alarm_id, by) for alarm_id in list(self._entries))
 
+    def page_again(self, alarm: Alarm) -> bool:
+        """Makes an answered alarm, even a cleared one, need an answer again.
+
+        The first time it goes to those who had it, and after that one level further each time.
+        False if another alarm stands for the same cause.
+        """
+        if (other := self._find(alarm.kind, alarm.subject)) and other.alarm.id != alarm.id:
+            return False
+        levels = self._levels[alarm.priority]
+        lowest = alarm.level + 1 if alarm.reminders else alarm.level
+        entry = self._entries[alarm.id] = _Entry(alarm, math.inf)
+        self._update(
+            entry,
+            "reminded",
+            level=next((level for level in levels if level >= lowest), levels[-1]),
+            acknowledged_at=None,
+            acknowledged_by=None,
+            cleared_at=None,
+            reminders=alarm.reminders + 1,
+            reminded_at=self._clock.now(),
+        )
+        self._schedule(entry)
+        return True
+
+    def dismiss(self, alarm_id: str) -> None:
+        """Clears an alarm whatever its cause is doing."""
+        self._clear(self._entries[alarm_id])
+
     def escalate_now(self, alarm_id: str) -> None:
         """The next level, if there is one, is paged without the usual wait."""
         self._entries[alarm_id].next_level_s = -math.inf
 
-    def start_pause(self, length_s: float, by: str) -> None:
+    def start_pause(self, length_s: float, by: str, incident_ids: Collection[str] = ()) -> None:
         """Holds back sound and paging. A length of 0 ends the pause."""
+        longest_s = self._clock.monotonic_s() + self._settings.longest_pause_s
         ranks = [rank(alarm.priority) for alarm in self.standing if alarm.needs_answer]
         self.pause = Pause(
             ends_s=self._clock.monotonic_s() + length_s,
             until=self._clock.now() + timedelta(seconds=length_s),
             by=by,
             from_rank=max(rank("medium"), min(ranks, default=0)),
-            standing_ids=frozenset(self._entries),
+            standing_ids=frozenset((*self._entries, *incident_ids)),
+            emergencies_until_s=self.pause.emergencies_until_s if self.pause else longest_s,
         )
 
     def attribute(
@@ -207,7 +259,8 @@ class AlarmBoard:
         Only the wall clock spans a restart. At its worst, it makes the waits begin afresh.
         """
         alarm, patience = entry.alarm, PATIENCE[entry.alarm.priority]
-        age_s = max(0.0, (self._clock.now() - alarm.raised_at).total_seconds())
+        since = alarm.reminded_at or alarm.raised_at
+        age_s = max(0.0, (self._clock.now() - since).total_seconds())
         wait_s = self._settings.escalate_s * patience
         due_s = sum(wait_s for level in self._levels[alarm.priority] if level <= alarm.level)
         left_s = min(due_s - age_s, wait_s)

@@ -1,7 +1,7 @@
 """The life cycle joined to the store and the contacts. The daemon has one, and so has the app."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
@@ -10,21 +10,26 @@ from queue import SimpleQueue
 from msgspec.structs import replace
 
 from edge.alarms.board import AlarmBoard, Change
+from edge.alarms.incidents import IncidentBook
 from edge.alarms.push.answers import pollers_for
 from edge.alarms.push.page import Page, alarm_page
 from edge.alarms.push.pager import Pager, make_channels
 from edge.clock import Clock
 from edge.messages.alarm import Alarm
+from edge.messages.incident import Incident, Step
 from edge.settings import Settings
 from edge.settings.notify import by_name
 from edge.store.alarms import save_alarm, standing_alarms
 from edge.store.answers import AnswerCodes
+from edge.store.incidents import add_step, save_incident, unfinished_incidents
 from edge.store.writer import Store, Urgency
+from edge.threads import Guard
 from smartseat import SmartseatError
 
 log = logging.getLogger(__name__)
 
 CONTACT_FAULT = "push_unreachable"
+INCIDENTS = "follows up incidents"
 
 
 class AlarmCentre:
@@ -39,9 +44,14 @@ class AlarmCentre:
         store: Store,
         clock: Clock,
         on_change: Callable[[Change], None] = lambda _: None,
+        keep_incidents: bool = True,
     ) -> None:
         """What `on_change` writes to the store shares the alarm's own transaction."""
         self.board = AlarmBoard(settings.alarms, settings.notify, clock)
+        self.incidents = IncidentBook(settings.incidents, self.board, clock, self._save_incident)
+        self.guard = Guard(clock)
+        self._keep_incidents = keep_incidents
+        self._clock = clock
         self._store = store
         self._on_change = on_change
         self._handed_over: SimpleQueue[tuple[Callable[[], object], Future[None]]] = SimpleQueue()
@@ -57,7 +67,11 @@ class AlarmCentre:
         self.pollers = pollers_for(self.pagers, clock, partial(self.soon, self._take_answer))
         with suppress(SmartseatError):  # the store reports its own fault
             for alarm in store.read(standing_alarms):
-                self.board.restore(alarm)
+                with self.guard.around("restores alarms after a restart"):
+                    self.board.restore(alarm)
+        if keep_incidents:
+            with self.guard.around(INCIDENTS), suppress(SmartseatError):
+                self.incidents.restore(store.read(unfinished_incidents))
 
     @property
     def faults(self) -> dict[str, str]:
@@ -97,15 +111,15 @@ class AlarmCentre:
         with self._store.together():
             while not self._handed_over.empty():
                 action, done = self._handed_over.get()
-                action()
+                with self.guard.around("takes answers and button presses"):
+                    action()
                 done.set_result(None)
-            hastened = self._escalate_past_the_unreachable()
-            for change in self.board.take_changes():
-                self._pass_on(change, change.alarm.id in hastened)
+            self._pass_on_changes()
             if self._fresh_starts != self._store.fresh_starts:
                 self._fresh_starts = self._store.fresh_starts
                 for alarm in self.board.standing:
                     self._store.write(partial(save_alarm, alarm), Urgency.SYNCED)
+                self.incidents.save_all()
                 self._codes.save_all()
             waiting = [(a, self._recipients(a)) for a in self.board.standing if a.needs_answer]
             for pager in self.pagers:
@@ -118,8 +132,16 @@ class AlarmCentre:
             if pager.contact.level == min(taker.contact.level for taker in takers):
                 pager.post(replace(page, link=self._link), person_id)
 
+    def attribute(
+        self, alarm_ids: Collection[str], name: str | None, person_id: str | None
+    ) -> None:
+        self.board.attribute(alarm_ids, name, person_id)
+        self.incidents.attribute(alarm_ids, name, person_id)
+
     def forget(self, person_id: str) -> None:
         self.board.forget(person_id)
+        theirs = [i.id for i in self.incidents.open if i.person_id == person_id]
+        self.incidents.attribute(theirs, None, None)
         for pager in self.pagers:
             pager.courier.forget(person_id)
 
@@ -128,6 +150,9 @@ class AlarmCentre:
             pager.courier.close()
         for poller in self.pollers:
             poller.thread.close()
+
+    def _save_incident(self, incident: Incident) -> None:
+        self._store.write(partial(save_incident, incident), Urgency.SYNCED)
 
     def _take_answer(self, code: str, by: str) -> None:
         if alarm_id := self._codes.alarm_id(code):
@@ -162,37 +187,71 @@ class AlarmCentre:
             level = min(pager.contact.level for pager in reachable)
             self._stand_ins[alarm.id] = [p for p in reachable if p.contact.level == level]
 
+    def _pass_on_changes(self) -> None:
+        """Each step is guarded on its own, so that no failure in another can lose a page."""
+        with self.guard.around(INCIDENTS):
+            self.incidents.chase()
+        hastened = self._escalate_past_the_unreachable()
+        for change in self.board.take_changes():
+            if self._keep_incidents:
+                with self.guard.around(INCIDENTS):
+                    self.incidents.follow(change)
+            self._pass_on(change, change.alarm.id in hastened)
+        with self.guard.around(INCIDENTS):
+            for change in self.incidents.take_changes():
+                self._pass_on(change, hastened=False)
+            self.incidents.drop_finished()
+
     def _pass_on(self, change: Change, hastened: bool) -> None:
         what, alarm = change
-        if what != "repeated":
-            self._store.write(partial(save_alarm, alarm), Urgency.SYNCED)
         if what != "updated":
             log.info("Alarm %s %s: %s (%s)", alarm.id, what, alarm.title, alarm.priority)
-        self._on_change(change)
         if alarm.kind == CONTACT_FAULT and alarm.level and alarm.needs_answer:
             self._find_stand_ins(alarm)
+        with self.guard.around("saves alarms"):
+            self._save(change)
+        with self.guard.around("publishes alarms"):
+            self._on_change(change)
         if self._is_worth_pushing(change):
             self._push(change, hastened)
         if not alarm.needs_answer:
             self._codes.retire(alarm.id)
             self._stand_ins.pop(alarm.id, None)
 
+    def _save(self, change: Change) -> None:
+        what, alarm = change
+        if what != "repeated":
+            self._store.write(partial(save_alarm, alarm), Urgency.SYNCED)
+        if what != "updated":
+            incident = self.incidents.get(alarm.id)
+            by = {
+                "acknowledged": alarm.acknowledged_by,
+                "responding": incident.responder if incident else None,
+                "closed": incident.closed_by if incident else None,
+            }
+            to = [pager.name for pager in self._recipients(alarm) if alarm.needs_answer]
+            step = Step(time=self._clock.now(), what=what, by=by.get(what), to=to)
+            self._store.write(partial(add_step, alarm.id, step))
+
     def _push(self, change: Change, hastened: bool) -> None:
         what, alarm = change
         recipients = self._recipients(alarm)
         missing = [p.name for p in recipients if p.fault and alarm.kind != CONTACT_FAULT]
+        standing, incident = self.board.standing, self.incidents.get(alarm.id)
         for pager in recipients:
             had_it = what == "paged" and pager.contact.level < alarm.level
             if had_it and hastened:
                 continue  # the usual wait has not passed, so a repeat is not due
-            others = [name for name in missing if name != pager.name]
-            page = alarm_page(alarm, had_it or what == "repeated", self.board.standing, others)
-            code = self._codes.of(alarm) if alarm.needs_answer else None
-            pager.post(replace(page, link=self._link, answer_code=code), alarm.person_id)
+            with self.guard.around(f"pages {pager.name}"):
+                others = [name for name in missing if name != pager.name]
+                page = alarm_page(alarm, had_it or what == "repeated", standing, others, incident)
+                code = self._codes.of(alarm) if alarm.needs_answer else None
+                pager.post(replace(page, link=self._link, answer_code=code), alarm.person_id)
 
-    @staticmethod
-    def _is_worth_pushing(change: Change) -> bool:
+    def _is_worth_pushing(self, change: Change) -> bool:
         what, alarm = change
+        if (incident := self.incidents.get(alarm.id)) and not incident.is_open:
+            return what == "closed"
         if what == "cleared":  # after an acknowledgement, the contacts have already stood down
             return alarm.acknowledged_at is None and alarm.priority != "low"
         if what == "acknowledged":

@@ -18,6 +18,7 @@ SUMMARIES = {
     "calibrate": "Calibrate the chair, or teach it postures or a cuff reading.",
     "people": "Enrol, list, rename or remove the people who use the chair.",
     "alarm": "Try every way of reaching a caregiver.",
+    "incidents": "List, close or export the emergencies that were paged.",
     "record": "Save the chair's samples as a recording.",
     "analyse": "Run the monitor over recordings.",
     "evaluate": "Score the monitor against recordings that have references.",

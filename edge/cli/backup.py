@@ -7,6 +7,7 @@ import click
 
 from edge.cli.options import config_option, state_dir, state_option
 from edge.settings.loader import load_settings
+from edge.store import clips
 from edge.store.backup import back_up
 
 
@@ -23,5 +24,8 @@ def command(destination: Path | None, config: Path | None, state: Path | None) -
     source = state_dir(state, load_settings(config))
     destination = destination or Path(f"smartseat-{datetime.now().astimezone():%Y-%m-%d-%H%M%S}")
     names = back_up(source, destination)
-    click.echo(f"Copied {', '.join(names)} to {destination}.")
+    listed = [name for name in names if not name.startswith(clips.PREFIX)]
+    if len(listed) < len(names):
+        listed.append("the incidents' clips")
+    click.echo(f"Copied {', '.join(listed)} to {destination}.")
     click.echo(f"To restore: stop smartseat, empty {source}, and copy these files into it.")

@@ -29,7 +29,7 @@ def _event_words(event: dict[str, Any]) -> tuple[str, str]:
     if alarm := event.get("alarm"):
         what = name.removeprefix("alarm_")
         by = f" by {alarm['acknowledged_by']}" if what == "acknowledged" else ""
-        hint = " Acknowledge it in the app." if what == "paged" else ""
+        hint = " Acknowledge it in the app, and then close it." if what == "paged" else ""
         return f"Alarm {what}{by}: {alarm['title']}.{hint}", "yellow"
     if name == "identified":
         return f"It is {event['person']}.", "cyan"

@@ -8,6 +8,8 @@ import msgspec
 Priority = Literal["high", "medium", "technical", "low"]
 MOST_URGENT_FIRST: tuple[Priority, ...] = ("high", "medium", "technical", "low")
 
+BUTTON = "the chair's button"  # as `acknowledged_by`; it may be the sitter who pressed it
+
 Moment = Annotated[datetime, msgspec.Meta(tz=True)]
 
 
@@ -36,6 +38,8 @@ class Alarm(msgspec.Struct, frozen=True, kw_only=True):
     acknowledged_at: Moment | None = None
     acknowledged_by: str | None = None
     cleared_at: Moment | None = None
+    reminders: int = 0  # times that it has been paged again after an acknowledgement
+    reminded_at: Moment | None = None
 
     @property
     def needs_answer(self) -> bool:

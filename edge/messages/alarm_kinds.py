@@ -74,6 +74,7 @@ KINDS = {
     "sensor_fault": Kind("Sensor fault", Rule("technical", delay_s=10)),
     "not_calibrated": Kind("Chair not calibrated", Rule("technical")),
     "storage_failing": Kind("Storage failing", Rule("technical"), latching=True),
+    "software_fault": Kind("Software fault", Rule("technical")),
     "broker_unreachable": Kind("MQTT broker unreachable", Rule("technical", delay_s=60)),
     "push_unreachable": Kind("Alerts not getting through", Rule("technical", delay_s=60)),
 }

@@ -6,13 +6,18 @@ import msgspec
 
 from edge.messages.alarm import Moment
 from edge.messages.alarm_kinds import RuleChange
+from edge.messages.incident import Outcome
 from edge.reading import Posture
 from smartseat import SmartseatError
 
 MAX_COMMAND_BYTES = 16_384
 ALL_ALARMS = "all"
+LONGEST_NOTE = 1000
 
 Text = Annotated[str, msgspec.Meta(min_length=1, max_length=100, pattern=r"^[^\x00-\x1f\x7f]*\Z")]
+Note = Annotated[
+    str, msgspec.Meta(max_length=LONGEST_NOTE, pattern=r"^[^\x00-\x08\x0b\x0c\x0e-\x1f\x7f]*\Z")
+]
 Kilograms = Annotated[float, msgspec.Meta(gt=0, le=400)]
 Mmhg = Annotated[float, msgspec.Meta(ge=20, le=300)]
 
@@ -30,6 +35,17 @@ class Acknowledge(Command, frozen=True, tag="acknowledge"):
 
 class Pause(Command, frozen=True, tag="pause"):
     seconds: Annotated[float, msgspec.Meta(ge=0)] = 120.0  # 0 ends a pause
+    by: Text = "MQTT"
+
+
+class ShowIncident(Command, frozen=True, tag="incident"):
+    alarm: Text
+
+
+class Close(Command, frozen=True, tag="close"):
+    alarm: Text
+    outcome: Outcome
+    note: Note | None = None
     by: Text = "MQTT"
 
 
@@ -106,6 +122,8 @@ class Care(Command, frozen=True, tag="care"):
 AnyCommand = (
     Acknowledge
     | Pause
+    | ShowIncident
+    | Close
     | History
     | Limits
     | TryAlert

@@ -7,6 +7,7 @@ import msgspec
 
 from edge.messages.alarm import Alarm, Moment
 from edge.messages.alarm_kinds import Rule
+from edge.messages.incident import Incident
 
 SourceKind = Literal["chips", "virtual", "replay"]
 
@@ -26,6 +27,7 @@ class Standing(msgspec.Struct, frozen=True, kw_only=True):
     """On `alarms`, retained."""
 
     alarms: list[Alarm] = []  # the most urgent first
+    incidents: list[Incident] = []  # the open ones
     silenced: list[str] = []  # ids of those that the pause is holding back
     paused_until: Moment | None = None
     paused_by: str | None = None
@@ -77,6 +79,7 @@ class HistoryResult(msgspec.Struct, kw_only=True):
     sittings: list[Sitting]
     events: list[dict[str, Any]]  # as on `event`, without the changes in alarms
     alarms: list[Alarm]
+    incidents: list[Incident] = []
     truncated: bool  # a list was too long, and holds only its newest entries
 
 

@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Mapping
+from datetime import datetime
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -9,11 +10,13 @@ import msgspec
 
 from edge.alarms.board import Change
 from edge.clock import Clock, rfc3339
+from edge.messages.alarm import Alarm
+from edge.messages.incident import Incident
 from edge.messages.payloads import Health, Reply, Standing
 from edge.mqtt.link import Link
 from edge.mqtt.topics import Topic
 from edge.reading import Reading
-from edge.store.courier import Courier, DeliveryError
+from edge.store.courier import Courier, DamagedMessageError, DeliveryError
 from edge.store.writer import Store, Urgency
 
 ANSWER_S = 5.0
@@ -22,6 +25,7 @@ ANSWER_S = 5.0
 URGENT, ORDINARY, LAST = 0, 1, 2
 URGENT_EVENTS = ("fall_warning", "recovered", "possible_fall")
 ALARM_EVENTS = {what: f"alarm_{what}" for what in ("raised", "paged", "acknowledged", "cleared")}
+ALARM_EVENTS["reminded"] = "alarm_paged"
 
 
 class Publisher:
@@ -49,21 +53,13 @@ class Publisher:
         rank = URGENT if message["event"] in URGENT_EVENTS else ORDINARY
         self.courier.post(message["id"], _body(Topic.EVENT, message), rank, Urgency.SOON, person_id)
 
-    def alarm_change(self, change: Change) -> None:
+    def alarm_change(self, change: Change, incident: Incident | None = None) -> None:
         what, alarm = change
-        if what not in ALARM_EVENTS:
-            return
-        event_id = uuid.uuid4().hex
-        message = {
-            "type": "event",
-            "t": self._now_s,
-            "event": ALARM_EVENTS[what],
-            "id": event_id,
-            "time": rfc3339(alarm.raised_at if what == "raised" else self._clock.now()),
-            "alarm": alarm,
-        }
-        body = _body(Topic.EVENT, message)
-        self.courier.post(event_id, body, URGENT, Urgency.SYNCED, alarm.person_id)
+        if what in ALARM_EVENTS:
+            time = alarm.raised_at if what == "raised" else self._clock.now()
+            self._alarm_event(ALARM_EVENTS[what], time, alarm=alarm)
+        elif what == "closed" and incident:
+            self._alarm_event("incident_closed", self._clock.now(), incident=incident)
 
     def retain(self, topic: Topic, state: Health | Standing) -> None:
         """Publishes it if it has changed. The outbox holds it back until its alarms are synced."""
@@ -80,9 +76,20 @@ class Publisher:
         self._retained = {}
         self.courier.retry_now()
 
+    def _alarm_event(self, name: str, time: datetime, **about: Alarm) -> None:
+        event_id = uuid.uuid4().hex
+        message = {"type": "event", "t": self._now_s, "event": name, "id": event_id}
+        body = _body(Topic.EVENT, {**message, "time": rfc3339(time), **about})
+        (alarm,) = about.values()
+        self.courier.post(event_id, body, URGENT, Urgency.SYNCED, alarm.person_id)
+
     def _deliver(self, body: str) -> None:
-        name, payload = body.split(" ", 1)
-        topic = Topic(name).of(self._seat_id)
+        name, _, payload = body.partition(" ")
+        try:
+            topic = Topic(name).of(self._seat_id)
+            msgspec.json.decode(payload)
+        except (ValueError, msgspec.DecodeError) as error:
+            raise DamagedMessageError from error
         self._link.tried.wait(ANSWER_S)
         answers: SimpleQueue[bool] = SimpleQueue()
         if not self._link.publish(topic, payload, 1, name != Topic.EVENT, answers.put):

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from edge.alarms.board import AlarmBoard
+from edge.alarms.centre import AlarmCentre
 from edge.alarms.limits import AlarmLimits
 from edge.alarms.push.trial import try_contacts
 from edge.clock import Clock
@@ -17,9 +17,10 @@ from smartseat import SmartseatError
 
 class AlarmCommands:
     def __init__(
-        self, board: AlarmBoard, state: StateFolder, settings: Settings, clock: Clock
+        self, centre: AlarmCentre, state: StateFolder, settings: Settings, clock: Clock
     ) -> None:
-        self._board = board
+        self._board = centre.board
+        self._incidents = centre.incidents
         self._state = state
         self._settings = settings
         self._clock = clock
@@ -36,6 +37,10 @@ class AlarmCommands:
             return Done("Acknowledged." if count else "No alarm was waiting for an answer.")
         if self._board.acknowledge(command.alarm, command.by):
             return Done("Acknowledged.")
+        if (incident := self._incidents.get(command.alarm)) and incident.is_open:
+            if self._incidents.respond(incident.id, command.by):
+                return Done("Noted that you are going.")
+            return Done(f"Already acknowledged by {incident.responder}.")
         for alarm in self._board.standing:
             if alarm.id == command.alarm:
                 return Done(f"Already acknowledged by {alarm.acknowledged_by}.")
@@ -45,7 +50,7 @@ class AlarmCommands:
         longest_s = self._settings.alarms.longest_pause_s
         if command.seconds > longest_s:
             raise SmartseatError(f"A pause can last at most {longest_s:g} seconds. Ask for less.")
-        self._board.start_pause(command.seconds, command.by)
+        self._board.start_pause(command.seconds, command.by, [i.id for i in self._incidents.open])
         if not command.seconds:
             return Done("The pause is over.")
         return Done("Paused. A new high-priority alarm will still sound.")

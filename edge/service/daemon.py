@@ -1,13 +1,18 @@
-"""The daemon's main loop. Nothing in it waits for anything but the next block of samples."""
+"""The daemon's main loop. Nothing in it waits for anything but the next block of samples.
+
+Each part runs under a guard: if it raises, the rest carry on and a technical alarm names it.
+"""
 
 import time
 from contextlib import ExitStack
 
 from drivers.panel import Panel
 from edge import systemd
+from edge.alarms.board import Change
 from edge.alarms.centre import AlarmCentre
-from edge.alarms.rules import Raiser
+from edge.alarms.rules import EquipmentRules, Raiser
 from edge.clock import Clock
+from edge.messages.alarm_kinds import KINDS
 from edge.messages.payloads import SourceKind, Standing
 from edge.monitor import Monitor, Output
 from edge.mqtt.home_assistant import announce_to_home_assistant
@@ -17,25 +22,42 @@ from edge.mqtt.topics import Topic
 from edge.reading import Event, Reading, Reason
 from edge.sampling.live import LiveChair
 from edge.sampling.source import Source
+from edge.service import clip_recorder
 from edge.service.alarm_commands import AlarmCommands
 from edge.service.chair_commands import ChairCommands
 from edge.service.daily_review import DailyReview
 from edge.service.dispatcher import CommandDispatcher
 from edge.service.health import HealthCheck
 from edge.service.history_commands import HistoryCommands
+from edge.service.incident_commands import IncidentCommands
 from edge.service.people_commands import PeopleCommands
 from edge.service.profiles import ProfileUpdater
 from edge.service.sitter import SitterWatch
-from edge.service.state import StateFolder
+from edge.service.state import WATCHER, StateFolder
 from edge.service.worker import BackgroundWorker
 from edge.settings import Settings
+from edge.signals.blocks import Block
 from edge.store.recorder import Recorder
+from edge.store.restart import prepare_restart
 from edge.store.schema import DATABASE_NAME
 from edge.store.writer import Store
+from smartseat import SmartseatError
 
 READ_S = 0.05
 FIRST_CONNECTION_S = 2.0
 DRAIN_S = 5.0
+MAX_PUBLISHED_INCIDENTS = 100  # keeps `alarms` within what the app accepts
+
+# The parts, named to follow "The part that".
+SOURCE = "reads the sensors"
+MONITOR = "measures the sitter"
+RULES = "decides on the sitter's alarms"
+ALARMS = "raises and pages alarms"
+PROFILES = "learns about people"
+HISTORY = "records the history"
+PUBLISHER = "publishes to the app"
+HEALTH = "checks the chair's health"
+CLIPS = clip_recorder.PART
 
 
 class Daemon:
@@ -52,6 +74,7 @@ class Daemon:
         self._link = Link(settings.mqtt, f"smartseat-{seat.id}", Topic.STATUS.of(seat.id))
         self._state = StateFolder(seat.state_dir)
         self._store = Store(seat.state_dir / DATABASE_NAME, clock, settings.store.batch_s)
+        prepare_restart(self._store, settings.incidents.lapse_s, clock.now())
         self._publisher = Publisher(self._link, seat.id, self._store, clock)
         self._monitor = Monitor(source.channels, settings, self._state.learnt)
 
@@ -68,8 +91,10 @@ class Daemon:
             for part in (self._store, self._link, self._publisher.courier, self._centre):
                 parts.callback(part.close)
             parts.callback(self._drain)
-            for helper in (self._worker, self._state, self._sitter, self._health.heartbeat):
+            heartbeat = self._health.heartbeat
+            for helper in (self._clips, self._worker, self._state, self._sitter, heartbeat):
                 parts.callback(helper.close)
+            parts.enter_context(self._guard.watching_threads())
             self._start()
             try:
                 while not self._stopping:
@@ -85,16 +110,24 @@ class Daemon:
 
     def _set_up_alarms(self, panel: Panel, clock: Clock) -> None:
         settings, state, store = self._settings, self._state, self._store
-        self._centre = centre = AlarmCentre(settings, store, clock, self._publisher.alarm_change)
+        self._centre = centre = AlarmCentre(settings, store, clock, self._on_alarm_change)
+        self._guard = centre.guard
         self._raiser = raiser = Raiser(centre.board, settings, lambda: state.limits, clock)
         self._sitter = SitterWatch(settings, self._monitor, centre, raiser, panel, clock)
         self._health = HealthCheck(
             settings, self._source, self._kind, store, state, self._publisher, centre, raiser, clock
         )
+        self._software_rules = EquipmentRules(raiser, clock)
+        for alarm in centre.board.standing:
+            if alarm.kind not in KINDS:  # damaged on the disk, so no rule would ever end it
+                centre.board.end(alarm.kind, alarm.subject)
 
     def _set_up_care(self, clock: Clock) -> None:
         state, store = self._state, self._store
-        self._worker = worker = BackgroundWorker()
+        self._worker = worker = BackgroundWorker("saves profiles and reviews each day", self._guard)
+        self._clips = clip_recorder.ClipRecorder(
+            self._settings, self._source.channels, store, self._guard, clock
+        )
         self._profiles = ProfileUpdater(
             self._monitor.identity, state, store, self._chair, worker, clock, self._forget
         )
@@ -108,8 +141,10 @@ class Daemon:
         self._dispatcher = CommandDispatcher(self._publisher.reply)
         self._link.subscribe(Topic.COMMAND.of(self._settings.seat.id), self._dispatcher.receive)
         identity = self._monitor.identity
+        self._closings = IncidentCommands(centre.incidents, self._clips, store, state, self._worker)
         for commands in (
-            AlarmCommands(centre.board, state, self._settings, clock),
+            self._closings,
+            AlarmCommands(centre, state, self._settings, clock),
             ChairCommands(self._monitor, state, chair, self._settings.pressure),
             HistoryCommands(self._recorder, store, clock),
             PeopleCommands(identity, self._recorder, centre, state, store, chair, clock),
@@ -117,6 +152,7 @@ class Daemon:
             commands.register(self._dispatcher)
 
     def _start(self) -> None:
+        self._closings.check()  # before anything is paged for an incident that has been closed
         self._announce()
         for part in (self._link, self._publisher.courier, self._centre, self._state):
             part.start()
@@ -127,15 +163,49 @@ class Daemon:
         systemd.notify("READY=1")
 
     def _step(self) -> None:
-        if block := self._source.read(READ_S):
+        around = self._guard.around
+        if block := self._read():
+            self._feed(block)
+        with around("answers commands"):
+            self._dispatcher.serve()
+            self._closings.check()
+        with around(PROFILES):
+            self._profiles.check()
+        with around("reviews each day"):
+            self._review.check()
+        with around(HEALTH):
+            self._health.check(self._sitter.faults, RULES not in self._guard.failing)
+        with around(CLIPS):
+            self._clips.check()
+        with around("reports faults"):  # not left to the health check, which may be what failed
+            self._software_rules.check("software_fault", self._software_faults())
+        self._announce()
+
+    def _software_faults(self) -> dict[str, str | None]:
+        workers = (self._worker, self._clips.worker)
+        stuck = {worker.does: worker.fault for worker in workers if worker.fault}
+        return {**self._guard.faults, **stuck, WATCHER: self._state.watcher.fault}
+
+    def _read(self) -> Block | None:
+        try:
+            return self._source.read(READ_S)
+        except (EOFError, SmartseatError):  # the source has ended, or has said why it cannot go on
+            raise
+        except Exception as error:
+            self._guard.note(SOURCE, error)
+            time.sleep(READ_S)
+            return None
+
+    def _feed(self, block: Block) -> None:
+        with self._guard.around(CLIPS):
+            self._clips.on_block(block)
+        with self._guard.around(MONITOR):
             for output in self._monitor.feed(block):
                 self._take(output)
-            self._health.on_block(block)
-        self._dispatcher.serve()
-        self._profiles.check()
-        self._review.check()
-        self._health.check(self._sitter.faults)
-        self._announce()
+        # Without these two the chair is of no use, so the watchdog is left to restart it.
+        if self._guard.failing.isdisjoint((MONITOR, ALARMS)):
+            with self._guard.around(HEALTH):
+                self._health.on_block(block)
 
     def _take(self, output: Output) -> None:
         # As one transaction, so that a crash cannot keep an event and lose the alarm it raised.
@@ -147,9 +217,18 @@ class Daemon:
             self._announce()
 
     def _take_event(self, event: Event) -> None:
-        self._sitter.on_event(event)
-        self._profiles.on_event(event)
-        self._publisher.event(self._recorder.on_event(event), self._sitter.who.id)
+        around = self._guard.around
+        with around(RULES):
+            self._sitter.on_event(event)
+        with around(PROFILES):
+            self._profiles.on_event(event)
+        message = self._recorder.stamp(event)
+        with around(HISTORY):
+            self._recorder.on_event(event, message)
+        with around(CLIPS):
+            self._clips.on_event(message)
+        with around(PUBLISHER):
+            self._publisher.event(message, self._sitter.who.id)
         if event.event == "fingerprint_matched":
             self._sitter.annunciator.unlock_for(self._settings.seat.unlock_s)
 
@@ -159,35 +238,55 @@ class Daemon:
                 field: Reason.NOT_CALIBRATED if reason is Reason.SENSOR_FAULT else reason
                 for field, reason in reading.reasons.items()
             }
-        self._sitter.on_reading(reading)
-        self._profiles.on_reading(reading)
-        self._recorder.on_reading(reading)
-        self._health.on_reading(reading)
-        self._publisher.reading(reading)
+        self._centre.incidents.on_sample_time(reading.t)
+        for part, take in (
+            (RULES, self._sitter.on_reading),
+            (PROFILES, self._profiles.on_reading),
+            (HISTORY, self._recorder.on_reading),
+            (CLIPS, self._clips.on_reading),
+            (HEALTH, self._health.on_reading),
+            (PUBLISHER, self._publisher.reading),
+        ):
+            with self._guard.around(part):
+                take(reading)
+
+    def _on_alarm_change(self, change: Change) -> None:
+        incident = self._centre.incidents.get(change.alarm.id)
+        with self._guard.around(CLIPS):
+            self._clips.on_change(change, is_incident=incident is not None)
+        self._publisher.alarm_change(change, incident)
 
     def _announce(self) -> None:
-        self._centre.tick()
+        with self._guard.around(ALARMS):
+            self._centre.tick()
+        with self._guard.around("sounds the buzzer"):
+            self._sitter.annunciator.show(self._centre.board)
+        with self._guard.around(PUBLISHER):
+            self._publisher.retain(Topic.ALARMS, self._standing())
+
+    def _standing(self) -> Standing:
         board = self._centre.board
-        self._sitter.annunciator.show(board)
         alarms, pause = board.standing, board.pause
-        standing = Standing(
+        return Standing(
             alarms=alarms,
+            incidents=self._centre.incidents.open[:MAX_PUBLISHED_INCIDENTS],
             silenced=[alarm.id for alarm in alarms if board.is_silenced(alarm)],
             paused_until=pause.until if pause else None,
             paused_by=pause.by if pause else None,
             sounding=self._sitter.annunciator.sounding,
         )
-        self._publisher.retain(Topic.ALARMS, standing)
 
     def _forget(self, person_id: str) -> None:
         self._sitter.forget(person_id)
         self._recorder.forget(person_id)
         self._centre.forget(person_id)
         self._publisher.courier.forget(person_id)
+        self._clips.forget(person_id)
 
     def _drain(self) -> None:
         """Gives what can be delivered a moment to go. The rest waits on disk for the next run."""
-        self._recorder.flush()
+        with self._guard.around(HISTORY):
+            self._recorder.flush()
         couriers = [self._publisher.courier, *(pager.courier for pager in self._centre.pagers)]
         deadline_s = time.monotonic() + DRAIN_S
         while any(courier.busy for courier in couriers) and time.monotonic() < deadline_s:

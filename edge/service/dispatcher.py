@@ -12,6 +12,7 @@ from edge.messages.commands import BadCommandError, Command, parse_command
 from edge.messages.payloads import Reply
 from edge.mqtt.link import Incoming
 from smartseat import SmartseatError
+from smartseat.causes import plain_cause
 
 log = logging.getLogger(__name__)
 
@@ -77,7 +78,7 @@ class CommandDispatcher:
             self._reply(Reply(id=command.id, ok=False, message=str(error)))
         except Exception as error:
             log.exception("A %s command failed", type(command).__name__)
-            message = f"The chair could not do that ({error!r}). Its log has the details."
+            message = f"The chair could not do that: {plain_cause(error)}."
             self._reply(Reply(id=command.id, ok=False, message=message))
 
     def _finish(self, command: Command, work: Callable[[], Done]) -> None:

@@ -13,6 +13,7 @@ from edge import systemd
 from edge.alarms import heartbeat
 from edge.alarms.centre import CONTACT_FAULT, AlarmCentre
 from edge.alarms.rules import EquipmentRules, Raiser
+from edge.alarms.storage import StorageRules
 from edge.clock import DAY_S, Clock
 from edge.messages.payloads import Health, SourceKind
 from edge.mqtt.publisher import Publisher
@@ -53,7 +54,7 @@ class HealthCheck:
         self._checked_s = self._pruned_s = self._fed_s = self._reading_s = -math.inf
         self.heartbeat = heartbeat.Heartbeat(self.settings.seat.heartbeat_url, self.clock)
         self._blind = False
-        self._damage_reported = 0
+        self._storage = StorageRules(self.store, self.raiser, self._rules)
 
     def on_block(self, block: Block) -> None:
         """Call once the monitor has taken it."""
@@ -67,7 +68,8 @@ class HealthCheck:
         self._blind = reading.reasons.get("occupied") is Reason.SENSOR_FAULT
         self._reading_s = self.clock.monotonic_s()
 
-    def check(self, faults: Mapping[str, str | None]) -> None:
+    def check(self, faults: Mapping[str, str | None], judging: bool = True) -> None:
+        """`judging` is False while the rules about the sitter are failing."""
         now_s = self.clock.monotonic_s()
         if now_s - self._checked_s < CHECK_S:
             return
@@ -76,9 +78,9 @@ class HealthCheck:
         if self._blind and self.source.calibrated and not any(parts.values()):
             parts["pads"] = BLIND
         self._check_equipment(parts)
-        self._check_storage()
+        self._storage.check(self.state.faults)
         self._publish_health(parts)
-        self.heartbeat.tick(self._is_working(now_s))
+        self.heartbeat.tick(judging and self._is_working(now_s))
         if now_s - self._pruned_s >= DAY_S:
             self._pruned_s = now_s
             days = self.settings.store.retention_days
@@ -95,16 +97,6 @@ class HealthCheck:
         check("not_calibrated", {"pads": None if self.source.calibrated else NOT_CALIBRATED})
         check("broker_unreachable", {"broker": self.publisher.fault})
         check(CONTACT_FAULT, {**self.centre.faults, heartbeat.SUBJECT: self.heartbeat.fault})
-
-    def _check_storage(self) -> None:
-        self._rules.check("storage_failing", {"database": self.store.fault, **self.state.faults})
-        for aside in self.store.set_aside[self._damage_reported :]:
-            self._damage_reported += 1
-            text = (
-                f"The history was damaged, so a new one was begun. The old file is kept as {aside}."
-                " The SD card may be wearing out."
-            )
-            self.raiser.happened("storage_failing", text, subject=aside.name)
 
     def _publish_health(self, parts: dict[str, str | None]) -> None:
         health = Health(

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from edge.documents import Document
 from edge.learnt.people import Person
 from edge.messages.alarm import Moment
+from edge.messages.commands import Close
 
 # Left open for longer, an enrolment would learn whoever happened to sit down.
 ENROLMENT_LASTS = timedelta(minutes=30)
@@ -27,6 +28,7 @@ class PendingTasks(Document, frozen=True):
     slots_to_erase: tuple[int, ...] = ()  # in the fingerprint reader
     people_to_erase: tuple[str, ...] = ()  # by id: what a running daemon may still hold of them
     last_round: date | None = None  # the day of the last daily summary and look for trends
+    closings: tuple[Close, ...] = ()  # of incidents
 
     def open_enrolment(self, now: datetime) -> Enrolment | None:
         if not (enrolment := self.enrolment):
@@ -54,3 +56,9 @@ class PendingTasks(Document, frozen=True):
     def erased_person(self, person_id: str) -> Self:
         others = tuple(other for other in self.people_to_erase if other != person_id)
         return replace(self, people_to_erase=others)
+
+    def closing(self, request: Close) -> Self:
+        return replace(self, closings=(*self.closed(request.alarm).closings, request))
+
+    def closed(self, alarm_id: str) -> Self:
+        return replace(self, closings=tuple(c for c in self.closings if c.alarm != alarm_id))

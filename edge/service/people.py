@@ -9,6 +9,8 @@ from edge.learnt.people import People, Person
 from edge.messages.payloads import PersonResult
 from edge.service.pending import PendingTasks
 from edge.service.state import StateFolder
+from edge.store.clips import ClipFolder
+from edge.store.incidents import ids_with_clips
 from edge.store.persons import empty_log, erase_person
 from edge.store.writer import Store, Urgency
 from smartseat import SmartseatError
@@ -38,6 +40,9 @@ def erase_history(store: Store, person_id: str) -> None:
     store.read(empty_log)
     if store.fault:
         raise SmartseatError(f"Their history is not erased. {store.fault}")
+    clips = ClipFolder(store.path.parent)
+    clips.erase_person(person_id)
+    clips.keep_only(store.read(ids_with_clips))
 
 
 def people_results(state: StateFolder, now: datetime) -> list[PersonResult]:

@@ -17,6 +17,7 @@ from edge.service.state import StateFolder
 from edge.sitting.identity import Identity
 from edge.store.persons import alarms_of, find_sitting, reassign
 from edge.store.recorder import Recorder
+from edge.store.rows import fingerprint
 from edge.store.writer import Store, Urgency
 from smartseat import SmartseatError
 
@@ -94,12 +95,18 @@ class PeopleCommands:
         sitting, traits_json = self.store.read(partial(find_sitting, sitting_id))
         who = (person.name, person.id) if person else (None, None)
         alarm_ids = {alarm.id for alarm in self.store.read(partial(alarms_of, sitting))}
-        awaited(self.centre.soon(self.centre.board.attribute, alarm_ids, *who))
+        awaited(self.centre.soon(self.centre.attribute, alarm_ids, *who))
         self.store.write(partial(reassign, sitting, *who), Urgency.SYNCED)
-        if traits_json:
-            traits = msgspec.json.decode(traits_json, type=Traits)
+        if traits_json and (traits := self._decoded(traits_json)):
             self.state.change(People, partial(_retaught, traits, person))
         return self._done(f"That sitting is now {person.name if person else 'a visitor'}’s.")
+
+    def _decoded(self, traits_json: str) -> Traits | None:
+        try:
+            return msgspec.json.decode(traits_json, type=Traits)
+        except (msgspec.DecodeError, ValueError, TypeError):
+            self.store.report_damage(fingerprint(traits_json), "sitting")
+            return None
 
 
 def _retaught(traits: Traits, person: Person | None, people: People) -> People:

@@ -15,11 +15,13 @@ from edge.learnt.cuffs import Cuffs
 from edge.learnt.people import People
 from edge.learnt.postures import TaughtPostures
 from edge.service.pending import PendingTasks
+from edge.threads import WatchedThread
 from smartseat import SmartseatError
 
 D = TypeVar("D", bound=Document)
 
 WATCH_S = 2.0
+WATCHER = "follows changes to people and limits"
 
 
 class StateFolder:
@@ -34,11 +36,11 @@ class StateFolder:
         self.faults: dict[str, str | None] = {}
         self._stamps: dict[str, object] = {}
         self._lock = threading.Lock()
-        self._closing = threading.Event()
+        self.watcher = WatchedThread("state folder", self._watch, WATCHER)
         self.refresh()
 
     def start(self) -> None:
-        threading.Thread(target=self._watch, name="state folder", daemon=True).start()
+        self.watcher.start()
 
     def change(self, kind: type[D], edit: Callable[[D], D]) -> D:
         """Edits and saves a document. It waits for the disk, so keep it off the main thread."""
@@ -58,11 +60,11 @@ class StateFolder:
                     self._reload(kind)
 
     def close(self) -> None:
-        self._closing.set()
+        self.watcher.close()
 
-    def _watch(self) -> None:
-        while not self._closing.wait(WATCH_S):
-            self.refresh()
+    def _watch(self) -> float:
+        self.refresh()
+        return WATCH_S
 
     def _reload(self, kind: type[Document]) -> None:
         fault = None

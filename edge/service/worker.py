@@ -1,30 +1,49 @@
 """Work that the main loop hands off because it waits for the disk. It is done in order."""
 
-import logging
+from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
+from concurrent.futures import Future, wait
+from typing import Any, TypeVar
 
-from smartseat import SmartseatError
-
-log = logging.getLogger(__name__)
+from edge.threads import Guard, WatchedThread
 
 T = TypeVar("T")
 
+IDLE_S = 60.0
+CLOSING_S = 10.0
+
 
 class BackgroundWorker:
-    def __init__(self) -> None:
-        self._worker = ThreadPoolExecutor(1, "worker")
+    """`does` names it in alarms. A failed task shows in `guard`, and a hung one in `fault`."""
+
+    def __init__(self, does: str, guard: Guard) -> None:
+        self.does = does
+        self._guard = guard
+        self._tasks: deque[tuple[Callable[[], Any], Future[Any]]] = deque()
+        self._thread = WatchedThread("worker", self._do_next, does)
+        self._thread.start()
+
+    @property
+    def fault(self) -> str | None:
+        return self._thread.fault
 
     def add(self, task: Callable[[], T]) -> Future[T]:
-        future = self._worker.submit(task)
-        future.add_done_callback(_log_failure)
+        future: Future[T] = Future()
+        self._tasks.append((task, future))
+        self._thread.wake()
         return future
 
     def close(self) -> None:
-        self._worker.shutdown()
+        wait([self.add(lambda: None)], CLOSING_S)
+        self._thread.close()
 
-
-def _log_failure(future: Future[T]) -> None:
-    if error := future.exception():
-        log.error("%s", error, exc_info=None if isinstance(error, SmartseatError) else error)
+    def _do_next(self) -> float:
+        if not self._tasks:
+            return IDLE_S
+        task, future = self._tasks.popleft()
+        try:
+            future.set_result(task())
+        except BaseException as error:
+            self._guard.note(self.does, error)
+            future.set_exception(error)
+        return 0.0

@@ -12,6 +12,7 @@ from edge.settings.hardware import HardwareSettings
 from edge.settings.heart import HeartSettings
 from edge.settings.home_assistant import HomeAssistantSettings
 from edge.settings.identity import IdentitySettings
+from edge.settings.incidents import IncidentsSettings
 from edge.settings.movement import MovementSettings
 from edge.settings.mqtt import MqttSettings
 from edge.settings.notify import NotifySettings
@@ -32,6 +33,7 @@ class Settings(Section, frozen=True):
     app: AppSettings = field(default_factory=AppSettings)
     store: StoreSettings = field(default_factory=StoreSettings)
     alarms: AlarmsSettings = field(default_factory=AlarmsSettings)
+    incidents: IncidentsSettings = field(default_factory=IncidentsSettings)
     care: CareSettings = field(default_factory=CareSettings)
     hardware: HardwareSettings = field(default_factory=HardwareSettings)
     presence: PresenceSettings = field(default_factory=PresenceSettings)

@@ -29,6 +29,7 @@ class AlarmsSettings(Section, frozen=True):
     sensor_fault: RuleChange = _UNCHANGED
     not_calibrated: RuleChange = _UNCHANGED
     storage_failing: RuleChange = _UNCHANGED
+    software_fault: RuleChange = _UNCHANGED
     broker_unreachable: RuleChange = _UNCHANGED
     push_unreachable: RuleChange = _UNCHANGED
 

@@ -1,10 +1,15 @@
 """The `alarms` table."""
 
-from sqlite3 import Connection
+from functools import partial
+from sqlite3 import Connection, Row
+from typing import TypeVar
 
 import msgspec
 
 from edge.messages.alarm import Alarm
+from edge.store.rows import readable
+
+A = TypeVar("A", bound=Alarm)
 
 
 def save_alarm(alarm: Alarm, connection: Connection) -> None:
@@ -21,8 +26,9 @@ def save_alarm(alarm: Alarm, connection: Connection) -> None:
 
 
 def standing_alarms(connection: Connection) -> list[Alarm]:
-    rows = connection.execute("SELECT body FROM alarms WHERE standing ORDER BY raised_unix")
-    return [msgspec.json.decode(row["body"], type=Alarm) for row in rows]
+    rows = connection.execute("SELECT id, body FROM alarms WHERE standing ORDER BY raised_unix")
+    alarms = readable(connection, "alarm", rows, partial(decode_alarm, Alarm))
+    return [alarm for alarm in alarms if alarm.cleared_at is None]
 
 
 def alarms_between(
@@ -34,8 +40,15 @@ def alarms_between(
 ) -> list[Alarm]:
     """The newest `limit` of those raised in the span, from old to new."""
     rows = connection.execute(
-        "SELECT body FROM alarms WHERE raised_unix >= ? AND raised_unix < ?"
+        "SELECT id, body FROM alarms WHERE raised_unix >= ? AND raised_unix < ?"
         " AND (? IS NULL OR person_id = ?) ORDER BY raised_unix DESC LIMIT ?",
         (start_unix, end_unix, person_id, person_id, limit),
     ).fetchall()
-    return [msgspec.json.decode(row["body"], type=Alarm) for row in reversed(rows)]
+    return readable(connection, "alarm", reversed(rows), partial(decode_alarm, Alarm))
+
+
+def decode_alarm(kind: type[A], row: Row) -> A:
+    alarm = msgspec.json.decode(row["body"], type=kind)
+    if alarm.id != row["id"]:  # it would be saved as another row, and this one stand for ever
+        raise ValueError("the ids differ")
+    return alarm

@@ -4,11 +4,16 @@ import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from sqlite3 import Connection
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
+
+import msgspec
 
 from edge.messages.alarm import Alarm
+from edge.store.rows import readable
 from edge.store.writer import Store, Urgency
 from smartseat import SmartseatError
+
+T = TypeVar("T")
 
 
 class AnswerCodes:
@@ -20,7 +25,8 @@ class AnswerCodes:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._codes: dict[str, str] = dict(_rows(store, "SELECT alarm_id, code FROM answer_codes"))
+        sql = "SELECT alarm_id, code FROM answer_codes"
+        self._codes: dict[str, str] = dict(_rows(store, "answer code", tuple[str, str], sql))
 
     def of(self, alarm: Alarm) -> str:
         if alarm.id not in self._codes:
@@ -59,8 +65,8 @@ class Receipts:
         self._contact = contact
         self._store = store
         sql = "SELECT alarm_id, code, id, sent_unix FROM receipts WHERE contact = ?"
-        rows = _rows(store, sql, contact) if store else []
-        self._by_alarm = {row[0]: Receipt(*row) for row in rows}
+        receipts = _rows(store, "receipt", Receipt, sql, contact) if store else []
+        self._by_alarm = {receipt.alarm_id: receipt for receipt in receipts}
 
     def all(self) -> list[Receipt]:
         return list(self._by_alarm.values())
@@ -85,7 +91,11 @@ def _statement(sql: str, *values: object) -> Callable[[Connection], object]:
     return lambda connection: connection.execute(sql, values)
 
 
-def _rows(store: Store, sql: str, *values: object) -> list[Any]:
+def _rows(store: Store, what: str, kind: type[T], sql: str, *values: object) -> list[T]:
+    def query(connection: Connection) -> list[T]:
+        rows = connection.execute(sql, values)
+        return readable(connection, what, rows, lambda row: msgspec.convert(tuple(row), kind))
+
     with suppress(SmartseatError):  # the store reports its own fault
-        return store.read(lambda connection: connection.execute(sql, values).fetchall())
+        return store.read(query)
     return []

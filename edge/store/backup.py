@@ -3,9 +3,12 @@
 import shutil
 import sqlite3
 import tempfile
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
+from edge.clock import Clock
+from edge.store.clips import ClipFolder
+from edge.store.restart import mark_as_backup
 from edge.store.schema import connect
 from smartseat import SmartseatError
 
@@ -24,6 +27,10 @@ def back_up(state_dir: Path, destination: Path) -> list[str]:
             draft.mkdir(mode=0o700)
             for path in files:
                 _copy(path, draft / path.name)
+            for path in ClipFolder(state_dir).files():
+                with suppress(FileNotFoundError):  # the running chair has just erased it
+                    shutil.copy2(path, draft)
+                    files.append(path)
             draft.replace(destination)
     except OSError as error:
         raise SmartseatError(
@@ -45,6 +52,7 @@ def _copy(source: Path, target: Path) -> None:
     try:
         with closing(connect(source)) as original, closing(connect(target)) as copy:
             original.backup(copy)
+            mark_as_backup(Clock().now(), copy)
     except sqlite3.Error as error:
         raise SmartseatError(
             f"Cannot back up {source}: {error}. Run as the user who owns it, and check the space."

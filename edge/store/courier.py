@@ -11,6 +11,7 @@ from functools import partial
 
 from edge.clock import Clock
 from edge.store.outbox import OutboxMessage, add_message, remove_message, waiting_messages
+from edge.store.rows import fingerprint
 from edge.store.writer import Store, Urgency
 from edge.threads import WatchedThread
 from smartseat import SmartseatError
@@ -31,6 +32,10 @@ class DeliveryError(SmartseatError):
         super().__init__(message)
         self.retry_after_s = retry_after_s
         self.refused = refused
+
+
+class DamagedMessageError(Exception):
+    """What was stored no longer makes sense, so it can never be sent."""
 
 
 class Courier:
@@ -126,6 +131,11 @@ class Courier:
         self._retry_at_s = self._clock.monotonic_s() + self._retry_s
         try:
             self._send(message.body)
+        except DamagedMessageError:
+            self._store.report_damage(fingerprint(message), "message")
+            self.retry_now()
+            with self._store.together(), self._lock:
+                self._drop(message)
         except DeliveryError as error:
             self._failed(message, error)
         except Exception as error:

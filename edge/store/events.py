@@ -1,8 +1,13 @@
 """The `events` table. An event is stored as it was published."""
 
 import json
-from sqlite3 import Connection
+from datetime import datetime
+from sqlite3 import Connection, Row
 from typing import Any
+
+import msgspec
+
+from edge.store.rows import readable
 
 
 def add_event(
@@ -28,4 +33,13 @@ def events_between(
         " ORDER BY time_unix DESC, events.rowid DESC LIMIT ?",
         (start_unix, end_unix, person_id, person_id, limit),
     ).fetchall()
-    return [json.loads(row["body"]) for row in reversed(rows)]
+    return readable(connection, "event", reversed(rows), _as_event)
+
+
+def _as_event(row: Row) -> dict[str, Any]:
+    event: dict[str, Any] = json.loads(row["body"])
+    msgspec.json.encode(event)  # a broken escape can leave text that cannot be sent
+    datetime.fromisoformat(event["time"]).astimezone()
+    if not isinstance(event["event"], str):
+        raise TypeError("it has no name")
+    return event

@@ -8,11 +8,12 @@ from edge.messages.payloads import Bucket, HistoryResult
 from edge.reading import POSTURES
 from edge.store.alarms import alarms_between
 from edge.store.events import events_between
+from edge.store.incidents import incidents_between
 from edge.store.minutes import MEDIANS
 from edge.store.sittings import sittings_between
 from smartseat import SmartseatError
 
-# Together these keep a reply under a megabyte.
+# Together these keep a reply well under the app's limit.
 MAX_BUCKETS = 1_500
 MAX_EVENTS = 800
 MAX_ALARMS = 300
@@ -40,6 +41,7 @@ def read_history(
         buckets=_buckets(connection, *span, bucket_s, person_id),
         events=events[-MAX_EVENTS:],
         alarms=alarms[-MAX_ALARMS:],
+        incidents=incidents_between(connection, *span, person_id, MAX_ALARMS),
         sittings=sittings[-MAX_SITTINGS:],
         truncated=(
             len(events) > MAX_EVENTS or len(alarms) > MAX_ALARMS or len(sittings) > MAX_SITTINGS

@@ -3,6 +3,10 @@
 from sqlite3 import Connection
 from typing import NamedTuple
 
+import msgspec
+
+from edge.store.rows import readable
+
 
 class OutboxMessage(NamedTuple):
     destination: str
@@ -29,4 +33,6 @@ def waiting_messages(destination: str, connection: Connection) -> list[OutboxMes
     rows = connection.execute(
         "SELECT * FROM outbox WHERE destination = ? ORDER BY rowid", (destination,)
     )
-    return [OutboxMessage(*row) for row in rows]
+    return readable(
+        connection, "message", rows, lambda row: msgspec.convert(tuple(row), OutboxMessage)
+    )

@@ -7,20 +7,23 @@ from msgspec.structs import replace
 from edge.messages.alarm import Alarm
 from edge.messages.payloads import Sitting
 from edge.store.alarms import alarms_between, save_alarm
+from edge.store.incidents import find_incident, save_incident
 from edge.store.recorder import AFTERMATH_S
+from edge.store.rows import readable
 from edge.store.sittings import as_sitting
 from smartseat import SmartseatError
 
 
 def find_sitting(sitting_id: str | None, connection: Connection) -> tuple[Sitting, str | None]:
     """The sitting with that id, or else the last one, and its traits."""
-    row = connection.execute(
+    rows = connection.execute(
         "SELECT * FROM sittings WHERE ? IS NULL OR id = ? ORDER BY start_unix DESC LIMIT 1",
         (sitting_id, sitting_id),
-    ).fetchone()
-    if row is None:
+    )
+    found = readable(connection, "sitting", rows, lambda row: (as_sitting(row), row["traits"]))
+    if not found:
         raise SmartseatError("The history has no such sitting. Pick one that it lists.")
-    return as_sitting(row), row["traits"]
+    return found[0]
 
 
 def alarms_of(sitting: Sitting, connection: Connection) -> list[Alarm]:
@@ -41,6 +44,8 @@ def reassign(
     connection.execute("UPDATE sittings SET person_id = ? WHERE id = ?", (person_id, sitting.id))
     for alarm in alarms_of(sitting, connection):
         save_alarm(replace(alarm, person=name, person_id=person_id), connection)
+        if incident := find_incident(alarm.id, connection):
+            save_incident(replace(incident, person=name, person_id=person_id), connection)
 
 
 def erase_person(person_id: str, connection: Connection) -> None:
@@ -50,7 +55,9 @@ def erase_person(person_id: str, connection: Connection) -> None:
         f"DELETE FROM minutes WHERE {theirs}",
         f"DELETE FROM events WHERE {theirs} OR instr(body, :id)",
         "DELETE FROM sittings WHERE person_id = :id",
+        "DELETE FROM alarm_steps WHERE alarm_id IN (SELECT id FROM alarms WHERE person_id = :id)",
         "DELETE FROM alarms WHERE person_id = :id",
+        "DELETE FROM incidents WHERE person_id = :id",
         "DELETE FROM outbox WHERE person_id = :id OR instr(body, :id)",
     ):
         connection.execute(statement, {"id": person_id})

@@ -49,8 +49,11 @@ class Recorder:
         if len(self._readings) == READINGS_A_MINUTE:
             self.flush()
 
-    def on_event(self, event: Event) -> dict[str, Any]:
-        """Stores the event, and returns it with its time and id."""
+    def stamp(self, event: Event) -> dict[str, Any]:
+        """The event as it is stored and published: with its time, and an id."""
+        return {**event.as_message(), "id": uuid.uuid4().hex, "time": rfc3339(self._clock.now())}
+
+    def on_event(self, event: Event, stamped: dict[str, Any] | None = None) -> None:
         if event.event == "sat_down":
             self._begin_sitting()
         elif self.sitting and event.event == "weight_shift":
@@ -61,18 +64,16 @@ class Recorder:
         last_id, ended_s = self._last_sitting
         recent_id = last_id if event.t - ended_s < AFTERMATH_S else None
         sitting_id = self.sitting.id if self.sitting else recent_id
-        now = self._clock.now()
-        message = {**event.as_message(), "id": uuid.uuid4().hex, "time": rfc3339(now)}
-        self._store.write(partial(add_event, message, now.timestamp(), sitting_id), Urgency.SOON)
-        return message
+        message, now_unix = stamped or self.stamp(event), self._clock.now().timestamp()
+        self._store.write(partial(add_event, message, now_unix, sitting_id), Urgency.SOON)
 
     def flush(self) -> None:
         """Ends the present minute, and brings the sitting's row up to date."""
         sitting = self.sitting
-        if self._readings:
-            minute = summarise(self._readings, self._minute_unix, sitting.id if sitting else None)
+        readings, self._readings = self._readings, []  # first, so that a failure loses only these
+        if readings:
+            minute = summarise(readings, self._minute_unix, sitting.id if sitting else None)
             self._store.write(partial(add_minute, minute))
-            self._readings = []
             if sitting and isinstance(weight_kg := minute["weight_kg"], float):
                 self._weights_kg.append(weight_kg)
                 sitting.weight_kg = round(median(self._weights_kg), 1)

@@ -11,6 +11,7 @@ _EXPIRED = (
     "events WHERE time_unix < ?",
     "sittings WHERE end_unix < ?",
     "alarms WHERE raised_unix < ? AND NOT standing",
+    "incidents WHERE raised_unix < ? AND NOT open",
     "outbox WHERE posted_unix < ?",
     "receipts WHERE sent_unix < ?",
 )
@@ -25,4 +26,6 @@ def prune(retention_days: int, now_unix: float, connection: Connection) -> None:
     trusted_unix = min(now_unix, day_ago[0] + DAY_S) if day_ago else now_unix
     for rows in _EXPIRED:
         connection.execute(f"DELETE FROM {rows}", (trusted_unix - retention_days * DAY_S,))
-    connection.execute("DELETE FROM answer_codes WHERE alarm_id NOT IN (SELECT id FROM alarms)")
+    known = "SELECT id FROM alarms UNION SELECT id FROM incidents"
+    for table in ("answer_codes", "alarm_steps"):
+        connection.execute(f"DELETE FROM {table} WHERE alarm_id NOT IN ({known})")

@@ -3,6 +3,7 @@
 import sqlite3
 from pathlib import Path
 
+from edge.store.rows import Database
 from smartseat import SmartseatError
 
 DATABASE_NAME = "history.db"
@@ -90,21 +91,37 @@ MIGRATIONS = (
         sent_unix REAL NOT NULL,
         PRIMARY KEY (contact, alarm_id)
     );
+
+    CREATE TABLE incidents (
+        id TEXT PRIMARY KEY,
+        raised_unix REAL NOT NULL,
+        open INTEGER NOT NULL,
+        person_id TEXT,
+        body TEXT NOT NULL
+    );
+
+    CREATE TABLE alarm_steps (alarm_id TEXT NOT NULL, body TEXT NOT NULL);
+    CREATE INDEX alarm_steps_by_alarm ON alarm_steps (alarm_id);
+
+    -- Those that an alarm has already told of.
+    CREATE TABLE damaged_rows (fingerprint TEXT PRIMARY KEY);
+
+    -- A backup of an earlier format has this already.
+    CREATE TABLE IF NOT EXISTS backup_mark (taken_unix REAL);
     """,
 )
 
 
-def connect(path: Path) -> sqlite3.Connection:
+def connect(path: Path) -> Database:
     """An existing database, with transactions left to the caller."""
-    connection = sqlite3.connect(
+    return sqlite3.connect(
         f"{path.absolute().as_uri()}?mode=rw",
         uri=True,
         timeout=BUSY_S,
         isolation_level=None,
         check_same_thread=False,
+        factory=Database,
     )
-    connection.row_factory = sqlite3.Row
-    return connection
 
 
 def open_database(path: Path) -> sqlite3.Connection:
@@ -144,5 +161,8 @@ def check(connection: sqlite3.Connection) -> None:
 
 
 def is_damage(error: Exception) -> bool:
-    """Python gives corruption the bare base class, and every other failure a subclass."""
-    return type(error) is sqlite3.DatabaseError
+    """Python gives corruption the bare base class, and every other failure a subclass.
+
+    It fails to decode SQLite's message if that quotes a damaged part of the schema.
+    """
+    return type(error) in (sqlite3.DatabaseError, UnicodeDecodeError)

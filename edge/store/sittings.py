@@ -2,8 +2,11 @@
 
 from sqlite3 import Connection, Row
 
+import msgspec
+
 from edge.clock import from_unix
 from edge.messages.payloads import Sitting
+from edge.store.rows import readable
 
 
 def save_sitting(sitting: Sitting, traits: str | None, connection: Connection) -> None:
@@ -37,17 +40,9 @@ def sittings_between(
         " AND (? IS NULL OR person_id = ?) ORDER BY start_unix DESC LIMIT ?",
         (start_unix, end_unix, person_id, person_id, limit),
     ).fetchall()
-    return [as_sitting(row) for row in reversed(rows)]
+    return readable(connection, "sitting", reversed(rows), as_sitting)
 
 
 def as_sitting(row: Row) -> Sitting:
-    return Sitting(
-        id=row["id"],
-        start=from_unix(row["start_unix"]),
-        end=from_unix(row["end_unix"]),
-        seated_s=row["seated_s"],
-        person_id=row["person_id"],
-        weight_kg=row["weight_kg"],
-        weight_shifts=row["weight_shifts"],
-        rise_s=row["rise_s"],
-    )
+    times = {"start": from_unix(row["start_unix"]), "end": from_unix(row["end_unix"])}
+    return msgspec.convert({**dict(row), **times}, Sitting)

@@ -3,6 +3,7 @@
 import logging
 import sqlite3
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
@@ -12,6 +13,7 @@ from typing import TypeVar
 
 from edge.clock import Clock
 from edge.store.schema import check, connect, is_damage, open_database
+from edge.threads import WatchedThread
 from smartseat import SmartseatError
 from smartseat.causes import plain_cause
 
@@ -22,7 +24,11 @@ Job = Callable[[sqlite3.Connection], object]
 
 RETRY_S = 10.0
 FLUSH_S = 10.0
+STALLED_S = 30.0
 MAX_BACKLOG = 20_000  # about a week of jobs, held in memory while the disk is failing
+
+_WAS_REPORTED = "SELECT 1 FROM damaged_rows WHERE fingerprint = ?"
+_REPORT = "INSERT OR IGNORE INTO damaged_rows VALUES (?)"
 
 
 class Urgency(IntEnum):
@@ -36,93 +42,117 @@ class Store:
 
     def __init__(self, path: Path, clock: Clock, batch_s: float = 120.0) -> None:
         self.path = path
-        self.fault: str | None = None
+        self.damaged_rows: dict[str, str] = {}  # what each newly found one was, by fingerprint
+        self.dropped_writes = 0
         self.set_aside: list[Path] = []  # damaged files
         self.fresh_starts = 0  # times that the database was lost, and a new one begun
+        self._failure: str | None = None  # of the last commit
         self._clock = clock
         self._batch_s = batch_s
         self._connection: sqlite3.Connection | None = None
         self._jobs: deque[Job] = deque(maxlen=MAX_BACKLOG)
         self._urgency = Urgency.LATER
         self._attempted = threading.Event()
-        self._wake = threading.Condition()
-        self._closing = False
-        self._commit([], Urgency.LATER)
-        self._thread = threading.Thread(target=self._work, name="store", daemon=True)
+        self._lock = threading.RLock()
+        self._due_s = 0.0  # of the next batch
+        self._schedule(self._commit([], Urgency.LATER))
+        self._thread = WatchedThread("store", self._write_batch, "saves the history", STALLED_S)
         self._thread.start()
+
+    @property
+    def fault(self) -> str | None:
+        return self._thread.fault or self._failure
 
     def write(self, job: Job, urgency: Urgency = Urgency.LATER) -> threading.Event:
         """Queues `job`. The event is set once it has been committed, or that has failed."""
-        with self._wake:
+        with self._lock:
             self._jobs.append(job)
             return self._hasten(urgency)
 
     @contextmanager
     def together(self) -> Iterator[None]:
         """What is written inside goes into one transaction."""
-        with self._wake:
+        with self._lock:
             yield
 
     def read(self, query: Callable[[sqlite3.Connection], T]) -> T:
         """Runs `query` on the caller's thread, after all that has been written so far."""
-        with self._wake:
+        with self._lock:
             attempted = self._hasten(Urgency.SOON)
         attempted.wait(FLUSH_S)
         try:
             with closing(connect(self.path)) as connection:
-                if self.fault and not self._connection:
+                if self._failure and not self._connection:
                     # The log's index then lives in memory, so a full disk can still be read.
                     connection.execute("PRAGMA locking_mode = EXCLUSIVE")
-                return query(connection)
-        except sqlite3.Error as error:
+                result = query(connection)
+                for fingerprint, what in connection.damaged.items():
+                    if not connection.execute(_WAS_REPORTED, (fingerprint,)).fetchone():
+                        self.report_damage(fingerprint, what)
+                return result
+        except (sqlite3.Error, UnicodeDecodeError) as error:
             if is_damage(error):
                 self.write(self._confirm_damage, Urgency.SOON)
             raise SmartseatError(self.fault or _describe(self.path, error)) from error
 
+    def report_damage(self, fingerprint: str, what: str) -> None:
+        """It is remembered, so that the same row does not raise an alarm at every start."""
+        log.error("A stored %s is damaged, and is left out.", what)
+        with self._lock:
+            self.damaged_rows = self.damaged_rows | {fingerprint: what}
+            self.write(lambda connection: connection.execute(_REPORT, (fingerprint,)))
+
     def close(self) -> None:
-        with self._wake:
-            self._closing = True
-            self._hasten(Urgency.SYNCED)
-        self._thread.join(FLUSH_S)
+        with self._lock:
+            attempted = self._hasten(Urgency.SYNCED)
+        if self._thread.running:
+            attempted.wait(FLUSH_S)
+        if self._thread.close(patience_s=1.0):
+            self._disconnect()
 
     def _hasten(self, urgency: Urgency) -> threading.Event:
         if urgency > self._urgency:
             self._urgency = urgency
-            self._wake.notify()
+            self._thread.wake()
         return self._attempted
 
-    def _work(self) -> None:
-        last = False
-        while not last:
-            with self._wake:
-                wait_s = RETRY_S if self.fault else self._batch_s
-                self._wake.wait_for(lambda: self._urgency > Urgency.LATER, wait_s)
-                jobs, urgency, attempted = list(self._jobs), self._urgency, self._attempted
-                self._jobs.clear()
-                self._urgency, self._attempted = Urgency.LATER, threading.Event()
-                last = self._closing
-            # What waited out a fault may hold an alarm, so it is synced.
-            if not self._commit(jobs, Urgency.SYNCED if self.fault else urgency):
-                with self._wake:
+    def _write_batch(self) -> float:
+        with self._lock:
+            if self._urgency is Urgency.LATER and (early_s := self._due_s - time.monotonic()) > 0:
+                return early_s
+            jobs, urgency, attempted = list(self._jobs), self._urgency, self._attempted
+            self._jobs.clear()
+            self._urgency, self._attempted = Urgency.LATER, threading.Event()
+        committed = False
+        try:  # what waited out a fault may hold an alarm, so it is synced
+            committed = self._commit(jobs, Urgency.SYNCED if self.fault else urgency)
+        finally:
+            if not committed:
+                with self._lock:
                     self._jobs = deque([*jobs, *self._jobs], maxlen=MAX_BACKLOG)
             attempted.set()
-        self._disconnect()
+        return self._schedule(committed)
+
+    def _schedule(self, committed: bool) -> float:
+        wait_s = self._batch_s if committed else RETRY_S
+        self._due_s = time.monotonic() + wait_s
+        return wait_s
 
     def _commit(self, jobs: list[Job], urgency: Urgency) -> bool:
         try:
             try:
                 self._transact(jobs, urgency)
-            except sqlite3.DatabaseError as error:
+            except Exception as error:
                 if not is_damage(error):
                     raise
                 self._set_aside(error)
                 self._transact(jobs, urgency)
-        except (sqlite3.Error, OSError, SmartseatError) as error:
-            if (fault := _describe(self.path, error)) != self.fault:
-                log.error("%s", fault)
-            self.fault = fault
+        except Exception as error:
+            if (fault := _describe(self.path, error)) != self._failure:
+                log.error("%s (%r)", fault, error)
+            self._failure = fault
             return False
-        self.fault = None
+        self._failure = None
         return True
 
     def _transact(self, jobs: list[Job], urgency: Urgency) -> None:
@@ -137,7 +167,19 @@ class Store:
         with connection:
             connection.execute("BEGIN IMMEDIATE")
             for job in jobs:
-                _run(job, connection)
+                self._run(job, connection)
+
+    def _run(self, job: Job, connection: sqlite3.Connection) -> None:
+        try:
+            job(connection)
+        except BaseException as error:
+            if isinstance(error, sqlite3.Error) and (
+                is_damage(error) or isinstance(error, sqlite3.OperationalError)
+            ):
+                raise
+            # Trying it again could only block every job behind it.
+            log.exception("Dropped a write that the database can never take")
+            self.dropped_writes += 1
 
     def _confirm_damage(self, _: sqlite3.Connection) -> None:
         with closing(connect(self.path)) as fresh:  # the writer's cache could hide it
@@ -164,18 +206,8 @@ class Store:
             self._connection = None
 
 
-def _run(job: Job, connection: sqlite3.Connection) -> None:
-    try:
-        job(connection)
-    except Exception as error:
-        if is_damage(error) or isinstance(error, sqlite3.OperationalError):
-            raise
-        # Trying it again could only block every job behind it.
-        log.exception("Dropped a write that the database can never take")
-
-
 def _describe(path: Path, error: Exception) -> str:
     if isinstance(error, SmartseatError):
         return str(error)
-    cause = plain_cause(error) if isinstance(error, OSError) else error
+    cause = error if isinstance(error, sqlite3.Error) else plain_cause(error)
     return f"Cannot use {path}: {cause}. Check the free space, and the folder's owner."

@@ -142,6 +142,25 @@ def test_a_restored_slump_is_paged_and_a_fresh_monitor_cannot_clear_it(board):
     assert [alarm.id for alarm in board.standing] == ["a1"]
 
 
+@pytest.mark.parametrize("priority", ["high", "medium"])
+def test_a_restored_alarm_outlasts_a_fresh_monitor_until_it_is_answered(board, clock, priority):
+    board.restore(an_alarm(kind="heart_slow", priority=priority))
+    board.end("heart_slow")
+    assert "repeated" in [what for _, what, _ in timeline(board, clock, 180)]
+    board.acknowledge("a1", "nurse")
+    assert board.standing == []
+
+
+def test_renewing_a_pause_does_not_hold_an_emergency_back_for_good(board, clock):
+    board.begin(a_cause())
+    board.take_changes()
+    happened = []
+    for _ in range(7):
+        board.start_pause(600, "an automation")
+        happened += timeline(board, clock, 590)
+    assert happened[0] == (3600, "paged", 3)
+
+
 def test_forgetting_a_person_keeps_their_urgent_alarm_without_the_name(board):
     board.begin(a_cause(person="Zoë", person_id="p"))
     board.begin(a_cause("trend", "low", person="Zoë", person_id="p"))

@@ -129,9 +129,8 @@ def test_a_damaged_page_in_the_outbox_does_not_block_the_next(webhook, store, cl
     assert len(webhook.received) == 1
 
 
-@pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
 @pytest.mark.parametrize("part", ["courier", "poller"])
-@pytest.mark.parametrize("trouble", ["fails", "dies", "hangs"])
+@pytest.mark.parametrize("trouble", ["fails", "exits", "hangs"])
 def test_a_thread_in_trouble_is_noticed(ntfy, store, clock, monkeypatch, part, trouble):
     monkeypatch.setattr(threads, "STALLED_S", 0.5 if trouble == "hangs" else 600)
     over = threading.Event()
@@ -139,7 +138,7 @@ def test_a_thread_in_trouble_is_noticed(ntfy, store, clock, monkeypatch, part, t
     def go_wrong():
         if trouble == "hangs":
             over.wait()
-        raise SystemExit if trouble == "dies" else KeyError("x")
+        raise SystemExit if trouble == "exits" else KeyError("x")
 
     centre = AlarmCentre(Settings(notify=(NtfySettings(url=ntfy.url, topic="t"),)), store, clock)
     if part == "courier":
@@ -150,5 +149,5 @@ def test_a_thread_in_trouble_is_noticed(ntfy, store, clock, monkeypatch, part, t
         centre.start()
         fault = wait_for(lambda: centre.faults)["ntfy"]
     over.set()
-    assert ("is failing" if trouble == "fails" else "has stopped") in fault
+    assert ("has stopped" if trouble == "hangs" else "is failing") in fault
     assert ("not reaching" if part == "courier" else "cannot be read") in fault

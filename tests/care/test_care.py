@@ -107,7 +107,7 @@ def test_the_daily_review_pushes_one_summary_a_day_and_one_notice_an_episode(
                 state, centre = StateFolder(home.state), AlarmCentre(settings, store, clock)
                 raiser, worker = (
                     Raiser(centre.board, settings, lambda s=state: s.limits, clock),
-                    BackgroundWorker(),
+                    BackgroundWorker("reviews each day", centre.guard),
                 )
                 daily = DailyReview(settings, state, store, centre, raiser, worker, clock)
                 for _ in range(2):

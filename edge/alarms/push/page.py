@@ -7,6 +7,7 @@ from datetime import datetime
 import msgspec
 
 from edge.messages.alarm import Alarm, Priority
+from edge.messages.incident import OUTCOME_WORDS, Incident
 from smartseat.causes import plain_text
 
 
@@ -42,20 +43,30 @@ def alarm_page(
     repeat: bool = False,
     standing: Sequence[Alarm] = (),
     unreachable: Sequence[str] = (),
+    incident: Incident | None = None,
 ) -> Page:
     """`unreachable` names the contacts who should have had it, and cannot be counted on."""
     alarm = msgspec.structs.replace(alarm, text=plain_text(alarm.text))
     who_and_where = ", ".join(filter(None, (alarm.person, alarm.place)))
     title = f"{alarm.title}: {who_and_where}"
     lines = [alarm.text, f"{who_and_where}, at {_when(alarm.raised_at)}."]
-    if alarm.acknowledged_at:
+    if incident and incident.closed_at:
+        title = f"Closed. {title}"
+        outcome, when = OUTCOME_WORDS[incident.outcome], _when(incident.closed_at)
+        lines.append(f"Closed as {outcome} by {incident.closed_by} at {when}.")
+    elif alarm.acknowledged_at:
         title = f"Answered. {title}"
         lines.append(f"Acknowledged by {alarm.acknowledged_by} at {_when(alarm.acknowledged_at)}.")
     elif alarm.cleared_at:
         title = f"Over. {title}"
         lines.append(f"It ended at {_when(alarm.cleared_at)}.")
+    elif alarm.reminders:
+        title = f"Still open. {title}"
+        lines.append(f"It was answered, but {'it goes on' if alarm.active else 'is not closed'}.")
     elif repeat:
         lines.append("Nobody has answered yet.")
+    if incident and incident.is_open and (alarm.reminders or not alarm.needs_answer):
+        lines += _open_lines(incident)
     if unreachable and alarm.needs_answer:
         lines.append(f"Alerts are not reaching {', '.join(unreachable)}.")
     grave = [a for a in standing if a.priority == "high" and a.place == alarm.place]
@@ -71,6 +82,16 @@ def alarm_page(
         alarm=alarm,
         repeat=repeat,
     )
+
+
+def _open_lines(incident: Incident) -> list[str]:
+    lines = ["The incident is still open. Close it in the app once they are safe."]
+    if incident.responder is None or incident.responding_since is None:
+        if incident.cause != "ended":
+            lines.insert(0, "Nobody has said that they are going.")
+    elif incident.responder != incident.acknowledged_by:
+        lines.insert(0, f"{incident.responder} answered at {_when(incident.responding_since)}.")
+    return lines
 
 
 def notice_page(title: str, message: str, priority: Priority = "low") -> Page:

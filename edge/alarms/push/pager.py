@@ -21,7 +21,7 @@ from edge.settings.notify import (
     WebhookSettings,
 )
 from edge.store.answers import Receipts
-from edge.store.courier import Courier, DeliveryError
+from edge.store.courier import Courier, DamagedMessageError, DeliveryError
 from edge.store.writer import Store, Urgency
 from smartseat import SmartseatError
 from smartseat.causes import plain_cause
@@ -109,5 +109,5 @@ class Pager:
         try:
             page = msgspec.json.decode(body, type=Page)
         except msgspec.DecodeError as error:
-            raise DeliveryError("A stored message was damaged.", refused=True) from error
+            raise DamagedMessageError from error
         self.channel.send(page)
