@@ -25,6 +25,7 @@ GUESS_WINDOW_S = 300.0
 GUESSES_PER_ADDRESS = 5
 GUESSES_IN_ALL = 50
 MAX_SESSIONS = 500
+UNREADABLE = "The app's password cannot be read. Set it again with `smartseat app --set-password`."
 
 
 class WrongPasswordError(SmartseatError):
@@ -55,7 +56,9 @@ class Access:
         self.lifetime = timedelta(days=session_days)
         self._state_dir = state_dir
         self._clock = clock
-        self._password = Password.load(state_dir)
+        self._password = Password()
+        self.fault: str | None = None  # the password cannot be read
+        self.reload_password()
         self._expiries: dict[str, Moment] = {}
         with suppress(SmartseatError):  # everybody signs in again
             self._expiries = dict(_Sessions.load(state_dir).expiries)
@@ -64,13 +67,20 @@ class Access:
 
     @property
     def protected(self) -> bool:
-        return self._password.is_set
+        return self._password.is_set or self.fault is not None
 
     def reload_password(self) -> None:
-        """A new password ends every session. Losing the file never opens a running app."""
-        with suppress(SmartseatError):
+        """A new password ends every session. Losing the file never opens a running app.
+
+        One that is damaged at the start keeps everybody out, while the chairs are still watched.
+        """
+        try:
             if (password := Password.load(self._state_dir)).is_set:
-                self._password = password
+                self._password, self.fault = password, None
+        except SmartseatError as error:
+            if self.fault is None:
+                log.error("%s", error)
+            self.fault = UNREADABLE
 
     def admits(self, token: str) -> bool:
         if not self.protected:
@@ -80,6 +90,8 @@ class Access:
 
     async def sign_in(self, password: str, address: str) -> str:
         """Returns the new session's token."""
+        if self.fault and not self._password.is_set:
+            raise SmartseatError(self.fault)
         guess = self._count_guess(address)  # before the wait, or parallel guesses would be free
         loop = asyncio.get_running_loop()
         if not await loop.run_in_executor(self._worker, self._password.matches, password):

@@ -4,6 +4,7 @@ import hashlib
 import hmac
 import secrets
 import unicodedata
+from pathlib import Path
 from typing import Self
 
 from edge.documents import Document
@@ -22,6 +23,19 @@ class Password(Document, frozen=True):
     n: int = 2**14
     r: int = 8
     p: int = 5
+
+    def __post_init__(self) -> None:
+        sound = len(self.digest) == 32 and self.n.bit_count() == 1 and min(self.r, self.p) > 0
+        if self.digest and not sound:
+            raise ValueError("this is not a scrypt hash")
+
+    @classmethod
+    def load(cls, state_dir: Path) -> Self:
+        """A file that has lost its hash must not pass for there being no password."""
+        password, path = super().load(state_dir), state_dir / cls.FILE_NAME
+        if path.exists() and not (password.salt and password.digest):
+            raise SmartseatError(f"{path} is damaged.")
+        return password
 
     @classmethod
     def of(cls, text: str) -> Self:

@@ -25,6 +25,7 @@ MAX_BYTES = {
     Topic.REPLY: 2_097_152,
 }
 MAX_ALARMS = 40
+MAX_INCIDENTS = 20
 MAX_PARTS = 60
 LONGEST_NAME = 100
 LONGEST_TEXT = 500
@@ -33,6 +34,7 @@ TRACE_S = 60
 _WORDS = {str(reason): words for reason, words in REASON_WORDS.items()}
 
 S = TypeVar("S", bound=msgspec.Struct)
+A = TypeVar("A", "SeenAlarm", "SeenIncident")
 
 
 class MalformedError(ValueError):
@@ -53,10 +55,23 @@ class SeenAlarm(msgspec.Struct, kw_only=True):
     acknowledged_at: Moment | None = None
     acknowledged_by: str | None = None
     cleared_at: Moment | None = None
+    reminders: int = 0
+
+
+class SeenIncident(msgspec.Struct, kw_only=True):
+    id: str = ""
+    kind: str = "alarm"
+    title: str = ""
+    person: str | None = None
+    raised_at: Moment | None = None
+    cause: str = "unseen"
+    responder: str | None = None
+    responding_since: Moment | None = None
 
 
 class SeenStanding(msgspec.Struct, kw_only=True):
     alarms: list[Any] = []
+    incidents: list[Any] = []  # a seat of release 0.1 has none
     silenced: list[str] = []
     paused_until: Moment | None = None
     paused_by: str | None = None
@@ -124,11 +139,13 @@ def read_standing(payload: bytes) -> SeenStanding:
     if not isinstance(fields.get("alarms"), list):  # or it would pass for "no alarms"
         raise MalformedError("it has no list of alarms")
     standing = _salvage(SeenStanding, fields)
-    alarms = [_alarm(entry) for entry in standing.alarms if isinstance(entry, dict)]
+    alarms = [_titled(SeenAlarm, entry) for entry in standing.alarms if isinstance(entry, dict)]
     if standing.alarms and not alarms:
         raise MalformedError("its alarms are not objects")
     alarms.sort(key=lambda alarm: (alarm.acknowledged_at is not None, rank(alarm.priority)))
     standing.alarms = alarms[:MAX_ALARMS]
+    incidents = [entry for entry in standing.incidents if isinstance(entry, dict)]
+    standing.incidents = [_titled(SeenIncident, entry) for entry in incidents[:MAX_INCIDENTS]]
     standing.silenced = [alarm.id for alarm in standing.alarms if alarm.id in standing.silenced]
     return standing
 
@@ -138,14 +155,14 @@ def read_event(payload: bytes) -> tuple[SeenEvent, SeenAlarm | None]:
     event = _salvage(SeenEvent, fields)
     event.reason = event.reason and _in_words(event.reason)
     if isinstance(alarm := fields.get("alarm"), dict):
-        return event, _alarm(alarm)
+        return event, _titled(SeenAlarm, alarm)
     if not event.event:
         raise MalformedError("it names no event")
     return event, None
 
 
-def _alarm(fields: dict[str, Any]) -> SeenAlarm:
-    alarm = _salvage(SeenAlarm, fields)
+def _titled(kind: type[A], fields: dict[str, Any]) -> A:
+    alarm = _salvage(kind, fields)
     alarm.id = (alarm.id or str(fields.get("id") or alarm.kind))[:LONGEST_NAME]
     alarm.title = alarm.title or alarm.kind.replace("_", " ").capitalize()
     return alarm

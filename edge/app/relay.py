@@ -67,7 +67,8 @@ class Relay:
         return self._hold(seat, command)
 
     def _hold(self, seat: Seat, command: commands.Acknowledge) -> RawReply:
-        seat.held_answers.setdefault(command.alarm, Answer(command.by, self._clock.now()))
+        answer = Answer(command.by, self._clock.now(), seat.alarms[command.alarm].reminders)
+        seat.held_answers.setdefault(command.alarm, answer)
         return RawReply(ok=True, message=f"Noted. {seat.name} has not confirmed it yet.")
 
     def resend_held_answers(self, seats: list[Seat]) -> None:

@@ -1,6 +1,7 @@
 """What the app knows of one seat."""
 
 from collections import deque
+from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from edge.app.payloads import (
     SeenAlarm,
     SeenEvent,
     SeenHealth,
+    SeenIncident,
     SeenReading,
     SeenStanding,
 )
@@ -28,6 +30,7 @@ WARNING_AFTER = {"fall_warning": SLUMP, "possible_fall": FALL, "recovered": None
 class Answer(NamedTuple):
     by: str
     at: datetime
+    reminders: int = 0  # it answers only the page that stood when it was given
 
 
 class Seat:
@@ -45,7 +48,8 @@ class Seat:
         self.unheard_s = 0.0  # without a reading, counted only while the broker is connected
         self._clock = clock
         self._read_at_s = self._rates_at_s = 0.0
-        self._ended_alarms: deque[str] = deque(maxlen=REMEMBERED_ALARMS)
+        # By id and reminders, since an alarm that has ended can be paged again.
+        self._ended_alarms: deque[tuple[str, int]] = deque(maxlen=REMEMBERED_ALARMS)
         self._event_warning: str | None = None
 
     @property
@@ -57,15 +61,17 @@ class Seat:
         return None if self.reading is None else self._clock.monotonic_s() - self._read_at_s
 
     @property
-    def pause_left_s(self) -> float:
-        """Goes by the seat's own wall clock, which need not agree with ours."""
-        if (until := self.standing.paused_until) is None:
-            return 0.0
+    def now(self) -> datetime:
+        """By the seat's own wall clock, which need not agree with ours."""
         if self.reading and self.reading.time:
-            left = until - self.reading.time - timedelta(seconds=self.reading_age_s or 0)
-        else:
-            left = until - self._clock.now()
-        return max(0.0, left.total_seconds())
+            with suppress(OverflowError):
+                return self.reading.time + timedelta(seconds=self.reading_age_s or 0)
+        return self._clock.now()
+
+    @property
+    def pause_left_s(self) -> float:
+        until = self.standing.paused_until
+        return max(0.0, (until - self.now).total_seconds()) if until else 0.0
 
     @property
     def warning(self) -> str | None:
@@ -79,6 +85,15 @@ class Seat:
         """An urgent alarm that nobody has answered or paused."""
         urgent = (a for a in self.alarms.values() if a.priority == "high" and not a.acknowledged_at)
         return next((a for a in urgent if not (a.id in self.held_answers or self.pauses(a))), None)
+
+    @property
+    def incidents(self) -> list[SeenIncident]:
+        return self.standing.incidents
+
+    @property
+    def unresolved(self) -> SeenIncident | None:
+        """An incident for which the seat would page again."""
+        return next((i for i in self.incidents if i.cause in ("lasting", "unseen")), None)
 
     def pauses(self, alarm: SeenAlarm) -> bool:
         # A seat that died during a pause never says that it is over.
@@ -113,7 +128,9 @@ class Seat:
 
     def _take_standing(self, standing: SeenStanding) -> None:
         alarms = {alarm.id: alarm for alarm in standing.alarms}
-        self._ended_alarms.extend(self.alarms.keys() - alarms.keys())
+        self._ended_alarms.extend(
+            (a.id, a.reminders) for a in self.alarms.values() if a.id not in alarms
+        )
         self.standing, self.alarms = standing, alarms
         self._drop_settled_answers()
 
@@ -130,13 +147,18 @@ class Seat:
     def _take_alarm_change(self, alarm: SeenAlarm, ended: bool) -> None:
         """Events can come late or twice, so they only ever move an alarm forward."""
         known = self.alarms.get(alarm.id)
+        if known and alarm.reminders < known.reminders:
+            return
         if ended or alarm.cleared_at:
             self.alarms.pop(alarm.id, None)
-            self._ended_alarms.append(alarm.id)
+            self._ended_alarms.append((alarm.id, alarm.reminders))
         elif known is None:
-            if alarm.id not in self._ended_alarms and len(self.alarms) < payloads.MAX_ALARMS:
+            over = any(key == alarm.id and n >= alarm.reminders for key, n in self._ended_alarms)
+            if not over and len(self.alarms) < payloads.MAX_ALARMS:
                 self.alarms[alarm.id] = alarm
-        elif known.acknowledged_at is None and alarm.level >= known.level:
+        elif alarm.reminders > known.reminders or (
+            known.acknowledged_at is None and alarm.level >= known.level
+        ):
             self.alarms[alarm.id] = alarm
         self._drop_settled_answers()
 
@@ -144,5 +166,7 @@ class Seat:
         self.held_answers = {
             alarm_id: answer
             for alarm_id, answer in self.held_answers.items()
-            if alarm_id in self.alarms and self.alarms[alarm_id].acknowledged_at is None
+            if (alarm := self.alarms.get(alarm_id))
+            and alarm.acknowledged_at is None
+            and alarm.reminders == answer.reminders
         }

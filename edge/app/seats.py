@@ -3,7 +3,6 @@
 import logging
 from collections import Counter
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Literal
 
 from msgspec import field
@@ -15,7 +14,6 @@ from edge.documents import Document
 from edge.mqtt.topics import Topic
 from edge.settings.app import AppSettings
 from edge.settings.seat import SEAT_ID
-from smartseat import SmartseatError
 
 log = logging.getLogger(__name__)
 
@@ -33,14 +31,6 @@ class KnownSeats(Document, frozen=True):
 
     names: dict[str, str] = field(default_factory=dict)  # by id
     retired: tuple[str, ...] = ()
-
-    @classmethod
-    def load_or_begin(cls, state_dir: Path) -> "KnownSeats":
-        try:
-            return cls.load(state_dir)
-        except SmartseatError as error:
-            log.warning("%s Starting with no seats known.", error)
-            return cls()
 
 
 class Seats:

@@ -36,8 +36,9 @@ class Picture:
         self._summaries: dict[str, Encoded] = {}
         self.lookers: set[asyncio.Event] = set()
 
-    def show(self, app: Encoded, alarms: Encoded, summaries: dict[str, Encoded]) -> None:
-        self._shared, self._summaries = {"app": app, "alarms": alarms}, summaries
+    def show(self, shared: dict[str, Encoded], summaries: dict[str, Encoded]) -> None:
+        """Every page gets what is `shared`."""
+        self._shared, self._summaries = shared, summaries
         for looker in self.lookers:
             looker.set()
 

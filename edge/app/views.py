@@ -40,6 +40,21 @@ def standing_alarms(seats: Seats, own: list[Alarm]) -> list[AlarmView]:
     return sorted(views, key=_banner_order)
 
 
+def open_incidents(seats: Seats) -> list[dict[str, Any]]:
+    """Ages are in whole minutes, so that the list changes and is sent less often."""
+    return [
+        {
+            **msgspec.structs.asdict(incident),
+            "seat": seat.id,
+            "place": seat.name,
+            "age_s": incident.raised_at
+            and max(0.0, (seat.now - incident.raised_at).total_seconds()) // 60 * 60,
+        }
+        for seat in seats
+        for incident in seat.incidents
+    ]
+
+
 def summary(seat: Seat, contact: Contact, alarms: list[AlarmView]) -> dict[str, Any]:
     """For the overview. Its figures are rounded, so that it changes and is sent less often."""
     worst = min(alarms, key=lambda alarm: rank(alarm.priority), default=None)
@@ -51,6 +66,8 @@ def summary(seat: Seat, contact: Contact, alarms: list[AlarmView]) -> dict[str, 
         "paused": seat.pause_left_s > 0,
         "faults": sum(fault is not None for fault in seat.health.parts.values()),
     }
+    if seat.incidents:
+        view["incident"] = seat.incidents[0].title
     if worst:
         answered = worst.acknowledged_at is not None
         view["alarm"] = {"title": worst.title, "priority": worst.priority, "answered": answered}
@@ -86,7 +103,7 @@ def _concern(view: dict[str, Any], worst: AlarmView | None) -> int:
     waiting = worst is not None and worst.acknowledged_at is None
     worst_first = (
         priority == "high" and waiting,
-        priority == "high" or view.get("warning"),
+        priority == "high" or view.get("warning") or "incident" in view,
         priority == "medium" and waiting,
         view["contact"] != "live",
         priority == "medium",

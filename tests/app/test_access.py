@@ -12,6 +12,7 @@ from edge.app.password import Password
 from edge.app.server import listening_host
 from edge.settings.app import AppSettings
 from smartseat import SmartseatError
+from tests.support.push_servers import WebhookServer
 from tests.support.waiting import wait_for
 
 WORDS = "a caf\u00e9 by the sea"
@@ -113,11 +114,25 @@ def test_guesses_are_limited_even_when_made_at_once(locked, clock):
     assert locked.sign_in(WORDS).status == 200
 
 
-def test_a_damaged_password_file_stops_the_start(start_app, state):
+@pytest.mark.parametrize("content", ["{", '{"version": 1, "salt": "c2FsdA==", "digesu": ""}'])
+def test_a_damaged_password_file_keeps_everybody_out_and_is_an_alarm(start_app, state, content):
     state.mkdir()
-    (state / Password.FILE_NAME).write_text("{")
-    with pytest.raises(SmartseatError, match="is damaged"):
-        start_app()
+    (state / Password.FILE_NAME).write_text(content)
+    with WebhookServer() as phone:
+        app = start_app(notify=[{"kind": "webhook", "url": phone.url}])
+        assert "--set-password" in wait_for(lambda: phone.received)[0]["message"]
+    assert app.request("GET", "/api/alarms").status == 401
+    assert "cannot be read" in app.sign_in(WORDS).json["message"]
+    Password.of(WORDS).save(state)
+    wait_for(lambda: app.sign_in(WORDS).status == 200)
+
+
+def test_a_damaged_list_of_chairs_is_an_alarm(start_app, state):
+    state.mkdir()
+    (state / "app-seats.json").write_text("{")
+    viewer = start_app().look()
+    (alarm,) = wait_for(lambda: viewer.parts.get("alarms"))
+    assert (alarm["kind"], alarm["seat"]) == ("storage_failing", None)
 
 
 def test_tls(start_app, state, tmp_path, password):

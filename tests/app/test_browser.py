@@ -251,3 +251,30 @@ def test_signing_in_and_being_signed_out(start_app, seat, state, open_page, cloc
     assert page.get_by_role("button", name="Silence").is_visible()  # so it is sounding already
     expect(page.get_by_label("Your name")).to_have_value("Ola")
     expect(page.locator("body")).not_to_contain_text("Sitter A")
+
+
+@pytest.mark.parametrize("screen", ["phone", "desktop"])
+def test_all_is_not_quiet_until_an_incident_is_closed(start_app, seat, open_page, screen):
+    fall = alarm(title="Possible fall", person=MARKUP, raised_at=stamp(-400), cause="unseen")
+    seat.stand(incidents=[fall])
+    page = open_page(start_app().url, screen)
+    main, strip = page.get_by_role("main"), page.locator(".incident")
+    expect(strip).to_contain_text(f"Possible fall{MARKUP} · Lounge · 6 min agoNobody has said")
+    expect(main.get_by_role("heading", level=1)).to_have_text("1 chair needs a look")
+    press(strip, "I am going")
+    seat.heard("acknowledge", alarm="a1")
+    seat.stand(incidents=[fall | {"responder": "Ola", "responding_since": stamp()}])
+    expect(strip).to_contain_text("Ola is responding, since")
+    assert fits_the_screen(page)
+
+    page.get_by_role("link", name="Lounge").click()
+    expect(page.locator(".seat-heading")).to_contain_text("Possible fall · still open")
+    press(strip, "Close incident")
+    page.get_by_label("A false alarm").check()
+    page.get_by_label("Note").fill(" The cat. ")
+    press(page, "Close it")
+    seat.heard("close", alarm="a1", outcome="false", note="The cat.", by="Caregiver")
+    seat.stand(incidents=[])
+    page.get_by_role("link", name="All chairs").click()
+    expect(main).to_contain_text("All is quiet")
+    expect(strip).to_have_count(0)

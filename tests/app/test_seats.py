@@ -10,11 +10,12 @@ from hypothesis import strategies as st
 
 from edge.app import payloads, views
 from edge.app.payloads import MalformedError
+from edge.app.seat import Answer
 from edge.app.seats import KnownSeats, Seats
 from edge.mqtt.topics import Topic
 from edge.reading import Reading
 from edge.settings.app import AppSettings
-from tests.app.stand_in import alarm, reading
+from tests.app.stand_in import alarm, reading, stamp
 from tests.support.clock import FakeClock
 
 JSON = st.recursive(
@@ -234,3 +235,19 @@ def test_a_home_made_seat_can_warn_by_its_events_alone(home, events, warning):
     assert home.summary()["warning"] == warning
     home.hear("health", {"source": "chips"})  # this one raises alarms, by its caregiver's rules
     assert home.summary()["warning"] is None
+
+
+def test_late_events_and_held_answers_do_not_hide_an_alarm_that_is_paged_again():
+    home = Home()
+    home.hear("alarms", {"alarms": [alarm()]})
+    seat = home.seats.get("lounge")
+    seat.held_answers["a1"] = Answer("Ola", home.clock.now(), reminders=0)
+    home.hear("alarms", {"alarms": [alarm(reminders=1)]})
+    home.change("acknowledged", acknowledged_at=stamp())
+    home.change("cleared", acknowledged_at=stamp(), cleared_at=stamp())
+    assert (seat.emergency.reminders, seat.held_answers) == (1, {})
+    home.change("cleared", reminders=1, cleared_at=stamp())
+    home.change("paged", reminders=1)
+    assert seat.emergency is None
+    home.change("paged", reminders=2)
+    assert seat.emergency.reminders == 2

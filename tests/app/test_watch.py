@@ -146,8 +146,11 @@ def test_a_forgotten_seat_stays_forgotten_until_it_sends_a_reading(home, start):
 
 def test_it_alarms_and_says_so_when_its_folder_cannot_be_used(state, start):
     state.write_text("a file where the folder should be")
-    home = start(KnownSeats.load_or_begin(state))
-    assert home.run(60, fault=BROKER_DOWN) == [("Contact lost", "all chairs")]
+    home = start(KnownSeats())
+    assert home.run(60, fault=BROKER_DOWN) == [
+        ("Contact lost", "all chairs"),
+        ("Storage failing", "the app"),
+    ]
     assert "app.db" in home.watch.problems[0]
 
 
@@ -169,3 +172,20 @@ def test_the_heartbeat_is_sent_only_while_the_app_could_raise_an_alarm(start, tr
         home.run(30, fault=BROKER_DOWN if trouble == "no broker" else None)
         home.watch._heartbeat.send_if_asked()
         assert len(service.received) == (0 if trouble else 1)
+
+
+def test_a_seat_that_dies_with_a_fall_answered_but_open_is_urgent(home):
+    standing = {"alarms": [], "incidents": [alarm(title="Possible fall", cause="unseen")]}
+    home.seats.take("b", Topic.ALARMS, json.dumps(standing).encode(), False)
+    home.run(10, "a")
+    (lost,) = home.watch.standing
+    assert (lost.priority, "still open: Possible fall" in lost.text) == ("high", True)
+    home.watch.acknowledge(lost.id, "nurse")
+    home.run(3600, "a")
+    assert home.watch.standing[0].acknowledged_by == "nurse"  # it is no incident itself
+
+
+def test_a_failing_part_is_named_and_a_dead_chair_still_noticed(home, monkeypatch):
+    monkeypatch.setattr("edge.alarms.heartbeat.Heartbeat.tick", lambda *_: 1 / 0)
+    assert home.run(60, "a") == [("Chair silent", "b"), ("Software fault", "the app")]
+    assert "checks the app's health" in home.watch.standing[1].text

@@ -11,6 +11,7 @@ export const state = {
   unanswered: null, // the priority of an alarm that needed somebody when the stream was lost
   app: null,
   alarms: [],
+  incidents: [],
   seats: new Map(),
   listed: false, // `seats` is complete for the page in view
   detail: null,
@@ -57,6 +58,7 @@ function take(frame) {
   Object.assign(state, { connection: "open", lostAt: null, unanswered: null });
   state.app = frame.app ?? state.app;
   state.alarms = frame.alarms ?? state.alarms;
+  state.incidents = frame.incidents ?? state.incidents;
   if (frame.seat === wish.seat) {
     if (frame.whole) state.seats.clear();
     for (const seat of frame.seats ?? []) state.seats.set(seat.id, seat);
@@ -84,6 +86,7 @@ function hangUp() {
 
 function forgetAll() {
   Object.assign(state, { connection: "signed_out", alarms: [], detail: null, reading: null });
+  state.incidents = [];
   state.seats.clear();
 }
 

@@ -5,6 +5,7 @@ import { h, patch } from "../dom.js";
 import { state } from "../live.js";
 import { acknowledgeButton } from "../parts/alerts.js";
 import { button, card, chip, entry, loader, note } from "../parts/controls.js";
+import { OUTCOMES } from "../parts/incidents.js";
 import { caregiver } from "../preferences.js";
 import { duration, midnight, PRIORITIES, wait, when } from "../words.js";
 
@@ -27,7 +28,8 @@ export function alarmsTab(seatId) {
       alarmEntry(alarm, !alarm.acknowledged_at && acknowledgeButton(alarm)),
     );
     patch(standing, rows.length ? h("ul.rows", rows) : h("p.quiet", "There are none."));
-    const signature = JSON.stringify([seat.contact, alarms]);
+    const incidents = state.incidents.filter((incident) => incident.seat === seatId);
+    const signature = JSON.stringify([seat.contact, alarms, incidents.map(({ id }) => id)]);
     if (signature !== shown) loadLog();
     shown = signature;
   }
@@ -62,18 +64,27 @@ async function fetchLog(seatId) {
     ...own.alarms.filter(({ subject }) => subject === seatId || subject === null),
     ...(chair.result?.alarms ?? []),
   ].sort((a, b) => new Date(b.raised_at) - new Date(a.raised_at));
+  const incidents = new Map(chair.result?.incidents?.map((incident) => [incident.id, incident]));
   return [
     chair.error && note("warn", `The chair's own log is missing here. ${chair.error.message}`),
     alarms.length > 0 &&
       h(
         "ul.rows",
-        alarms.map((alarm) => alarmEntry(alarm)),
+        alarms.map((alarm) => alarmEntry(alarm, closing(incidents.get(alarm.id)))),
       ),
     !alarms.length && !chair.error && h("p.quiet", "There have been no alarms."),
   ];
 }
 
-function alarmEntry(alarm, action) {
+function closing(incident) {
+  if (!incident) return null;
+  if (!incident.outcome) return h("p", "Still open");
+  const by = h("bdi", incident.closed_by);
+  const said = incident.note && [": ", h("bdi", incident.note)];
+  return h("p", OUTCOMES[incident.outcome], ", closed by ", by, said);
+}
+
+function alarmEntry(alarm, footer) {
   const priority = alarm.priority in PRIORITIES ? alarm.priority : "high";
   return entry(
     alarm.id,
@@ -85,7 +96,7 @@ function alarmEntry(alarm, action) {
       alarm.person && [" · ", h("bdi", alarm.person)],
     ),
     h("p", outcome(alarm)),
-    action,
+    footer,
   );
 }
 

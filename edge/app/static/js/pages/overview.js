@@ -5,6 +5,7 @@ import { state } from "../live.js";
 import { note } from "../parts/controls.js";
 import { figure } from "../parts/figure.js";
 import { icon } from "../parts/icons.js";
+import { incidentStrips } from "../parts/incidents.js";
 import { chips, doing, isLive, verdict, who } from "../parts/status.js";
 import { count, duration, number } from "../words.js";
 
@@ -12,6 +13,7 @@ const collator = new Intl.Collator(undefined, { numeric: true });
 
 export function overviewPage() {
   const heading = h("div.page-heading");
+  const incidents = h("div.stack.incidents");
   const list = h("ul.seats");
   const cards = new Map();
 
@@ -34,10 +36,11 @@ export function overviewPage() {
       h("p.quiet", detail),
       state.app?.problems.map((text) => note("bad", text)),
     );
+    patch(incidents, incidentStrips());
     patch(list, seats.map(cardOf));
   }
 
-  return { node: h("div", heading, list), title: () => "Chairs", update };
+  return { node: h("div", heading, incidents, list), title: () => "Chairs", update };
 }
 
 function summary(seats) {
@@ -56,10 +59,14 @@ function summary(seats) {
     const n = seats.filter(holds).length;
     return n > 0 ? `, ${n} ${words}` : "";
   };
+  // The app's own faults belong to no chair.
+  const ailing = state.app?.problems.length || state.alarms.some((alarm) => !alarm.seat);
+  const otherwise = ailing ? "The app needs a look" : "All is quiet";
   return [
-    troubled ? `${count(troubled, "chair needs", "chairs need")} a look` : "All is quiet",
+    troubled ? `${count(troubled, "chair needs", "chairs need")} a look` : otherwise,
     count(seats.length, "chair") +
       tally("in use", (seat) => isLive(seat) && seat.occupied) +
+      tally("with an open incident", (seat) => seat.incident) +
       tally("paused", (seat) => seat.paused) +
       tally("with a notice", (seat) => seat.alarm?.priority === "low"),
   ];

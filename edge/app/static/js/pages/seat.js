@@ -5,6 +5,7 @@ import { h, patch } from "../dom.js";
 import { contactWith, state } from "../live.js";
 import { button, note } from "../parts/controls.js";
 import { icon } from "../parts/icons.js";
+import { incidentStrips } from "../parts/incidents.js";
 import { openSheet } from "../parts/sheet.js";
 import { chips } from "../parts/status.js";
 import { caregiver } from "../preferences.js";
@@ -57,7 +58,7 @@ export function seatPage(seatId, wanted) {
       h("p.chips", seat && chips(seat)),
     );
     const unknown = state.listed && note("info", "The app knows no chair by this name.");
-    patch(notices, seat ? [lostNotice(seat), pauseNotice(seat)] : unknown);
+    patch(notices, seat ? [lostNotice(seat), incidentStrips(seatId), pauseNotice(seat)] : unknown);
     body.hidden = !seat;
     if (!seat || !state.detail) return;
     if (!tab) body.append((tab = makeTab(seatId)).node);

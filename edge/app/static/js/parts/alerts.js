@@ -84,6 +84,7 @@ function alarmBar(alarm) {
   const facts = [
     alarm.person && h("bdi", alarm.person),
     alarm.seat ? h("a", { href: `#/seat/${alarm.seat}` }, place) : place,
+    alarm.reminders > 0 && "answered before, and still open",
     alarm.paused && "sound paused",
     alarm.audible && !soundAllowed() && "no sound until you tap this page",
   ].filter(Boolean);

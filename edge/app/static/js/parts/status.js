@@ -20,6 +20,8 @@ export function verdict(seat) {
   if (alarm?.priority === "high") return ofAlarm();
   if (contact !== "live") return says("lost", "lost", OUT_OF_TOUCH[contact]);
   if (seat.warning) return says("high", "alarm", seat.warning);
+  if (alarm?.priority === "medium") return ofAlarm();
+  if (seat.incident) return says("medium", "alarm", `${seat.incident} · still open`);
   if (alarm && alarm.priority !== "low") return ofAlarm();
   if (seat.occupied == null) return says("technical", "alarm", "Cannot tell if it is in use");
   if (seat.faults) return says("technical", "alarm", count(seat.faults, "fault"));
