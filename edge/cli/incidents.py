@@ -64,7 +64,7 @@ def list_incidents(closed_too: bool, state: Path | None, config: Path | None) ->
     Console(width=None if sys.stdout.isatty() else 2000).print(table)  # a row a line in a pipe
 
 
-@command.command("close")
+@command.command("close", short_help="Close an incident as real or false.")
 @click.argument("incident_id", metavar="ID")
 @click.argument("outcome", type=click.Choice(get_args(Outcome)))
 @click.option("--note", help="What happened.")
