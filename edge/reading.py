@@ -8,6 +8,11 @@ import msgspec
 Posture = Literal["upright", "forward", "back", "left", "right"]
 POSTURES: tuple[Posture, ...] = get_args(Posture)
 Degree = Literal["slight", "marked"]
+Position = Literal["supported", "leaning", "bent", "collapsed", "sliding"]
+Condition = Literal["empty", "unknown", "well", "asking", "unresponsive", "not_breathing"]
+Concern = Literal[
+    "no_heartbeat", "breathing_pause", "gasping", "slump", "sliding", "collapsed", "fall"
+]
 
 
 class Reason(StrEnum):
@@ -15,6 +20,7 @@ class Reason(StrEnum):
 
     NO_SENSOR = "no_sensor"
     SENSOR_FAULT = "sensor_fault"
+    SOFTWARE_FAULT = "software_fault"
     NOT_CALIBRATED = "not_calibrated"
     SWITCHED_OFF = "switched_off"
     EMPTY = "empty"
@@ -22,6 +28,7 @@ class Reason(StrEnum):
     MOVING = "moving"
     POOR_SIGNAL = "poor_signal"
     BREATHING_PAUSE = "breathing_pause"
+    TOO_SLOW = "too_slow"
     NO_CONTACT = "no_contact"
     NOBODY_ENROLLED = "nobody_enrolled"
     NOT_RECOGNISED = "not_recognised"
@@ -32,6 +39,7 @@ class Reason(StrEnum):
 REASON_WORDS = {
     Reason.NO_SENSOR: "no sensor for this is fitted",
     Reason.SENSOR_FAULT: "the sensor is not answering",
+    Reason.SOFTWARE_FAULT: "a part of the chair's program has failed",
     Reason.NOT_CALIBRATED: "the chair is not calibrated yet",
     Reason.SWITCHED_OFF: "switched off in the settings",
     Reason.EMPTY: "nobody is in the chair",
@@ -39,6 +47,7 @@ REASON_WORDS = {
     Reason.MOVING: "too much movement to measure",
     Reason.POOR_SIGNAL: "the signal is too faint or too noisy",
     Reason.BREATHING_PAUSE: "breathing has paused",
+    Reason.TOO_SLOW: "slower than the chair can count",
     Reason.NO_CONTACT: "no hand on the armrest sensor",
     Reason.NOBODY_ENROLLED: "nobody has been enrolled",
     Reason.NOT_RECOGNISED: "not someone the chair knows",
@@ -71,6 +80,8 @@ EVENTS = (
     "fall_warning",
     "recovered",
     "possible_fall",
+    "check_in",
+    "check_in_answered",
     "breathing_paused",
     "breathing_resumed",
     "identified",
@@ -134,6 +145,16 @@ class Reading(msgspec.Struct, kw_only=True, tag_field="type", tag="reading"):
     transit_ms: float | None = None
     systolic_mmhg: float | None = None
     diastolic_mmhg: float | None = None
+
+    # The evidence about the sitter, where None is "cannot tell", and what is made of it.
+    breathing: bool | None = None
+    heartbeat: bool | None = None
+    voluntary_movement: bool | None = None
+    position: Position | None = None
+    condition: Condition = "unknown"
+    concern: Concern | None = None  # what the chair is asking about, or got no answer about
+    asked_s: float | None = None  # since the check-in began
+    unmeasured_s: float | None = None  # since the sitter last showed a sign of life
 
     reasons: dict[str, Reason] = {}
 

@@ -1,7 +1,6 @@
 """The chair's own buzzer, LED and button. They need no network and no disk."""
 
 import logging
-import threading
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -9,10 +8,13 @@ from drivers.panel import Panel
 from edge.alarms.board import AlarmBoard
 from edge.clock import Clock
 from edge.messages.alarm import Alarm, Priority
+from edge.threads import WatchedThread
+from smartseat.causes import plain_cause
 
 log = logging.getLogger(__name__)
 
 STEP_S = 0.025
+STALLED_S = 10.0
 SELF_TEST_S = 0.15
 SHORTEST_PRESS_S = 0.04  # anything briefer is contact bounce or interference
 
@@ -34,7 +36,10 @@ SOUNDS: dict[Priority, Pattern] = {
     "technical": Pattern((0, 0.4), 0.1, 300),
     "low": Pattern((0,), 0.2, float("inf")),
 }
-CHIME = Pattern((0, 0.5), 0.3, 3)  # rouses the sitter before anybody is paged
+# These rouse the sitter before anybody is paged. A buzzer has one volume, but brief pulses sound
+# much softer.
+GENTLE_CHIME = Pattern((0, 0.4), 0.05, 4)
+CHIME = Pattern((0, 0.5), 0.3, 2)
 STEADY = Pattern((0,), 1, 1)
 LIGHTS: dict[Priority, Pattern] = {
     "high": Pattern((0,), 0.25, 0.5),
@@ -68,8 +73,8 @@ class Annunciator:
         self._unlocked_until_s = self._began_s
         self._pressed_s: float | None = None
         self._held = False
-        self._closing = threading.Event()
-        self._thread = threading.Thread(target=self._work, name="annunciator", daemon=True)
+        self.thread = WatchedThread("annunciator", self._work, "sounds the buzzer", STALLED_S)
+        self.check_in: Pattern | None = None  # the chime, while the chair is asking
         self.fault: str | None = None
 
     @property
@@ -78,19 +83,22 @@ class Annunciator:
 
     def start(self) -> None:
         self._began_s = self._clock.monotonic_s()
-        self._thread.start()
+        self.thread.start()
 
     def show(self, board: AlarmBoard) -> None:
         standing = board.standing
         announced = [alarm for alarm in standing if not board.is_silenced(alarm)]
         audible = [alarm for alarm in announced if alarm.needs_answer and alarm.sound]
-        if not audible:
+        pattern = _sound_of(audible[0]) if audible else None
+        is_new = bool(audible) and audible[0].id not in self._heard_ids
+        # A caregiver who has answered or paused a slump has silenced its check-in too.
+        hushed = any(a.kind == "slump" and a.active and a not in audible for a in standing)
+        if self.check_in and not hushed and pattern is not SOUNDS["high"]:
+            pattern, is_new = self.check_in, False
+        if pattern is None:
             self._sound = None
-        else:
-            pattern = _sound_of(audible[0])
-            is_new = audible[0].id not in self._heard_ids
-            if is_new or self._sound is None or self._sound[0] is not pattern:
-                self._sound = (pattern, self._clock.monotonic_s())
+        elif is_new or self._sound is None or self._sound[0] is not pattern:
+            self._sound = (pattern, self._clock.monotonic_s())
         self._heard_ids = {alarm.id for alarm in audible}
         if announced:
             self._light = LIGHTS[announced[0].priority] if announced[0].needs_answer else STEADY
@@ -109,9 +117,7 @@ class Annunciator:
         self._watch_button(now_s)
 
     def close(self) -> None:
-        self._closing.set()
-        if self._thread.is_alive():
-            self._thread.join()
+        self.thread.close(STALLED_S)
         self._panel.set_buzzer(False)
 
     def _watch_button(self, now_s: float) -> None:
@@ -126,15 +132,15 @@ class Annunciator:
                 self._on_press()
             self._pressed_s = None
 
-    def _work(self) -> None:
-        while not self._closing.wait(STEP_S):
-            try:
-                self.step()
-                self.fault = None
-            except Exception as error:  # each GPIO library has errors of its own
-                if self.fault is None:
-                    log.exception("The buzzer, LED or button failed")
-                self.fault = f"has a failing GPIO pin ({error}). Run `smartseat check`."
+    def _work(self) -> float:
+        try:
+            self.step()
+            self.fault = None
+        except Exception as error:  # each GPIO library has errors of its own
+            if self.fault is None:
+                log.exception("The buzzer, LED or button failed")
+            self.fault = f"has a failing GPIO pin ({plain_cause(error)}). Run `smartseat check`."
+        return STEP_S
 
 
 def _sound_of(alarm: Alarm) -> Pattern:

@@ -3,10 +3,13 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+import msgspec
+from msgspec.structs import replace
+
 from edge.alarms.board import AlarmBoard, Cause
 from edge.alarms.limits import AlarmLimits
 from edge.clock import Clock
-from edge.messages.alarm_kinds import KINDS, Rule
+from edge.messages.alarm_kinds import ALWAYS, KINDS, Rule
 from edge.settings import Settings
 
 # A value that has been missing for this long no longer counts towards an alarm.
@@ -29,12 +32,31 @@ class Raiser:
     ) -> None:
         self.board = board
         self._place = settings.seat.label
+        self._settings = settings.alarms
         self._base = settings.alarms.rules()
+        self._cached: tuple[AlarmLimits, str | None, dict[str, Rule]] | None = None
         self._limits = limits
         self._clock = clock
 
     def rules(self, who: Who = NOBODY) -> dict[str, Rule]:
-        return self._limits().rules(self._base, who.id)
+        limits = self._limits()
+        if not (self._cached and self._cached[0] is limits and self._cached[1] == who.id):
+            self._cached = limits, who.id, limits.rules(self._base, who.id)
+        return self._cached[2]
+
+    def in_force(self, who: Who) -> dict[str, Rule]:
+        """With each rule switched off outside its hours."""
+        local = self._clock.now().astimezone().time()
+        return {
+            kind: rule if rule.hours == ALWAYS else replace(rule, enabled=rule.applies_at(local))
+            for kind, rule in self.rules(who).items()
+        }
+
+    def has_own_delay(self, kind: str, who: Who) -> bool:
+        """Whether the settings or a caregiver have set this delay, even to its default."""
+        limits = self._limits()
+        changes = limits.chair.get(kind), limits.people.get(who.id or "", {}).get(kind)
+        return any(c and c.delay_s is not None for c in (getattr(self._settings, kind), *changes))
 
     def applies(self, kind: str, who: Who = NOBODY) -> bool:
         """Is it switched on, and is this within its hours?"""
@@ -49,12 +71,14 @@ class Raiser:
         subject: str | None = None,
         page_in_s: float = 0.0,
         at_any_hour: bool = False,
+        title: str | None = None,
     ) -> None:
         """States whether a lasting cause holds. None, for "cannot tell", changes nothing."""
         if holds is False or not self.rules(who)[kind].enabled:
             self.board.end(kind, subject)
         elif holds and (at_any_hour or self.applies(kind, who)):
-            self.board.begin(self._cause(kind, text, who, subject, True, page_in_s))
+            cause = self._cause(kind, text, who, subject, True, page_in_s)
+            self.board.begin(replace(cause, title=title or cause.title))
 
     def happened(self, kind: str, text: str, who: Who = NOBODY, subject: str | None = None) -> None:
         """For a latching kind whose cause is over in a moment. Its delay holds back the page."""
@@ -82,34 +106,32 @@ class Raiser:
         )
 
 
-class Sustained:
+class Sustained(msgspec.Struct):
     """Time for which the condition holds counts up, and time for which it does not counts down.
 
     So a value that hovers about its limit raises nothing, and one stray value resets nothing.
     """
 
-    def __init__(self, clear_s: float) -> None:
-        self._clear_s = clear_s
-        self._last_s: float | None = None
-        self._held_s = self._free_s = self._unknown_s = 0.0
+    clear_s: float
+    held_s: float = 0.0
+    free_s: float = 0.0
+    unknown_s: float = 0.0
 
-    def update(self, holds: bool | None, now_s: float, delay_s: float) -> bool | None:
+    def update(self, holds: bool | None, step_s: float, delay_s: float) -> bool | None:
         """True once it has lasted `delay_s`, False once it has been over for a while, else None."""
-        step_s = 0.0 if self._last_s is None else now_s - self._last_s
-        self._last_s = now_s
         if holds is None:
-            self._unknown_s += step_s
-            if self._unknown_s >= FORGET_S:
-                self._held_s = 0.0
+            self.unknown_s += step_s
+            if self.unknown_s >= FORGET_S:
+                self.held_s = 0.0
             return None
-        self._unknown_s = 0.0
+        self.unknown_s = 0.0
         if holds:
-            self._free_s = 0.0
-            self._held_s = min(self._held_s + step_s, delay_s)
-            return True if self._held_s >= delay_s else None
-        self._free_s += step_s
-        over = self._free_s >= self._clear_s
-        self._held_s = 0.0 if over else max(0.0, self._held_s - step_s)
+            self.free_s = 0.0
+            self.held_s = min(self.held_s + step_s, delay_s)
+            return True if self.held_s >= delay_s else None
+        self.free_s += step_s
+        over = self.free_s >= self.clear_s
+        self.held_s = 0.0 if over else max(0.0, self.held_s - step_s)
         return False if over else None
 
 
@@ -119,17 +141,21 @@ class EquipmentRules:
     def __init__(self, raiser: Raiser, clock: Clock) -> None:
         self._raiser = raiser
         self._clock = clock
+        self._checked_s: dict[str, float] = {}
         self._timers: dict[tuple[str, str], Sustained] = {}
 
     def check(self, kind: str, faults: Mapping[str, str | None]) -> None:
         """`faults` has the text of each part's fault. A part that is left out has none."""
+        now_s = self._clock.monotonic_s()
+        elapsed_s, self._checked_s[kind] = now_s - self._checked_s.get(kind, now_s), now_s
         failing = {(kind, part) for part, fault in faults.items() if fault}
         standing = {(a.kind, a.subject or "") for a in self._raiser.board.standing if a.active}
         for key in sorted(key for key in {*failing, *standing, *self._timers} if key[0] == kind):
             part = key[1]
+            step_s = elapsed_s if key in self._timers else 0.0
             timer = self._timers.setdefault(key, Sustained(CLEAR_S))
             delay_s = self._raiser.rules()[kind].delay_s
-            lasting = timer.update(key in failing, self._clock.monotonic_s(), delay_s)
+            lasting = timer.update(key in failing, step_s, delay_s)
             self._raiser.report(kind, lasting, faults.get(part) or "", subject=part)
             if lasting is False:
                 del self._timers[key]

@@ -16,7 +16,7 @@ _HOURS = re.compile(r"([01]?\d|2[0-3]):([0-5]\d) ?- ?([01]?\d|2[0-3]):([0-5]\d)"
 class Rule(msgspec.Struct, frozen=True):
     priority: Priority
     delay_s: float = 0.0
-    limit: float | None = None  # a rate a minute, for the kinds that have one
+    limit: float | None = None  # a rate a minute, or pauses an hour, for the kinds that have one
     enabled: bool = True
     sound: bool = True
     hours: str = ALWAYS
@@ -57,9 +57,10 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "slump": Kind("Slumping forward", Rule("high", delay_s=10)),
+    "slump": Kind("Slumping forward", Rule("high", delay_s=20)),
     "possible_fall": Kind("Possible fall", Rule("high"), latching=True),
     "no_breathing": Kind("No breathing detected", Rule("high", delay_s=30), latching=True),
+    "unresponsive": Kind("Not responding", Rule("high", delay_s=20), latching=True),
     "call_for_help": Kind("Call for help", Rule("high"), latching=True),
     "breathing_slow": Kind("Slow breathing", Rule("medium", delay_s=120, limit=8)),
     "breathing_fast": Kind("Fast breathing", Rule("medium", delay_s=120, limit=25)),
@@ -70,8 +71,12 @@ KINDS = {
     "sitting_too_long": Kind("Time to stand up", Rule("low", delay_s=7200)),
     "no_weight_shift": Kind("Time to shift position", Rule("low", delay_s=3600)),
     "irregular_rhythm": Kind("Irregular pulse", Rule("low", sound=False), latching=True),
+    "frequent_pauses": Kind(
+        "Many pauses in breathing", Rule("low", limit=15, sound=False), latching=True
+    ),
     "trend": Kind("A change from the usual", Rule("low", sound=False), latching=True),
     "sensor_fault": Kind("Sensor fault", Rule("technical", delay_s=10)),
+    "cannot_measure": Kind("Cannot measure the sitter", Rule("technical", delay_s=600)),
     "not_calibrated": Kind("Chair not calibrated", Rule("technical")),
     "storage_failing": Kind("Storage failing", Rule("technical"), latching=True),
     "software_fault": Kind("Software fault", Rule("technical")),

@@ -174,7 +174,8 @@ class Daemon:
         with around("reviews each day"):
             self._review.check()
         with around(HEALTH):
-            self._health.check(self._sitter.faults, RULES not in self._guard.failing)
+            judging = self._sitter.is_judging and RULES not in self._guard.failing
+            self._health.check(self._sitter.faults, judging)
         with around(CLIPS):
             self._clips.check()
         with around("reports faults"):  # not left to the health check, which may be what failed
@@ -184,7 +185,12 @@ class Daemon:
     def _software_faults(self) -> dict[str, str | None]:
         workers = (self._worker, self._clips.worker)
         stuck = {worker.does: worker.fault for worker in workers if worker.fault}
-        return {**self._guard.faults, **stuck, WATCHER: self._state.watcher.fault}
+        return {
+            **self._guard.faults,
+            **stuck,
+            **self._sitter.software_faults,
+            WATCHER: self._state.watcher.fault,
+        }
 
     def _read(self) -> Block | None:
         try:

@@ -51,12 +51,12 @@ class ProfileUpdater:
         if event.event == "sat_down":
             enrolment = self.state.pending.open_enrolment(self.clock.now())
             self._enrolling = enrolment.person_id if enrolment else None
+            self._waking_bpm = []
         elif event.event == "stood_up":
             self._enrolling = None
             if self.identity.is_sure and (person_id := self.identity.person_id):
                 learn = partial(_followed, person_id, self.identity.sitting, self._waking_bpm)
                 self.worker.add(partial(self.state.change, People, learn))
-            self._waking_bpm = []
 
     def on_reading(self, reading: Reading) -> None:
         if reading.respiration_bpm and reading.seated_s and reading.seated_s <= AWAKE_S:

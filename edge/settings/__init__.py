@@ -13,6 +13,7 @@ from edge.settings.heart import HeartSettings
 from edge.settings.home_assistant import HomeAssistantSettings
 from edge.settings.identity import IdentitySettings
 from edge.settings.incidents import IncidentsSettings
+from edge.settings.judgement import JudgementSettings
 from edge.settings.movement import MovementSettings
 from edge.settings.mqtt import MqttSettings
 from edge.settings.notify import NotifySettings
@@ -40,6 +41,7 @@ class Settings(Section, frozen=True):
     posture: PostureSettings = field(default_factory=PostureSettings)
     tilt: TiltSettings = field(default_factory=TiltSettings)
     fall: FallSettings = field(default_factory=FallSettings)
+    judgement: JudgementSettings = field(default_factory=JudgementSettings)
     identity: IdentitySettings = field(default_factory=IdentitySettings)
     movement: MovementSettings = field(default_factory=MovementSettings)
     breathing: BreathingSettings = field(default_factory=BreathingSettings)

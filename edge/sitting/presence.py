@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterable
 from statistics import median
+from typing import NamedTuple
 
 from edge.reading import Event, Reading, Reason
 from edge.settings.presence import PresenceSettings
@@ -21,8 +22,20 @@ _LONGEST_LEAN_S = 30.0
 # What is left after a drop this deep is a bag, or foam springing back, unless it is heavy enough
 # to be a sitter in its own right.
 _LEFT_BEHIND_SHARE = 0.25
+# Only after a drop to this share is what is left examined.
+_MOST_LEFT_SHARE = 0.6
+# A false start unloads the pads just as evenly, but not for this long.
+_FALSE_START_S = 1.5
 # Leaning forward before a rise already moves some of the load to the feet.
 _RISE_FROM_SHARE, _RISE_UNTIL_SHARE = 0.8, 0.2
+
+
+class Vacated(NamedTuple):
+    """The chair has just emptied. Whether that was a rise or a fall is for a later stage to say."""
+
+    sitting_s: float
+    rise_s: float | None
+    seen: bool  # False if it happened while the sensors were out
 
 
 class Presence:
@@ -37,14 +50,18 @@ class Presence:
         self._seated: bool | None = None  # the last that was known; it outlasts a fault
         self._since_s = 0.0
         self._ticks = 0
-        self._contrary_ticks = 0
+        self._contrary_ticks = self._dent_ticks = 0
+        self.vacated: Vacated | None = None  # for one tick
         self._recent: deque[Evidence] = deque(maxlen=_RECENT_S * TICKS_PER_S)
 
     def step(self, reading: Reading) -> Iterable[Event]:
         self._pads.refresh()
         self._ticks += 1
+        self.vacated = None
         evidence = self._occupancy.evidence()
         loaded = self._is_loaded(evidence.load)
+        self._dent_ticks = self._dent_ticks + 1 if loaded and self._is_dent(evidence) else 0
+        loaded &= self._dent_ticks <= _FALSE_START_S * TICKS_PER_S
         if not loaded and (doubt := self._doubt(evidence, reading)):
             reading.withhold(doubt, "occupied", "weight_kg")
             reading.seated_s = None
@@ -55,6 +72,8 @@ class Presence:
         reading.seated_s = round(lasted_s, 1) if self._seated else None
         if self._seated:
             self._recent.append(evidence)
+        else:
+            self._occupancy.follow_remainder()
         if changed or self._ticks % round(WeightShifts.period_s * TICKS_PER_S) == 0:
             self._weigh(reading)
             if self._seated:
@@ -69,6 +88,14 @@ class Presence:
         usual = max((evidence.load for evidence in self._recent), default=0.0)
         left_behind = _LEFT_BEHIND_SHARE * usual if self._occupancy.has_seat_sensor else 0.0
         return load >= max(self._settings.release_share, left_behind)
+
+    def _is_dent(self, evidence: Evidence) -> bool:
+        """Whether the load that is left is only a dent in the foam, or a load cell's creep."""
+        if not self._seated or not self._recent or not evidence.sees_seat:
+            return False
+        if not evidence.seat_load < _MOST_LEFT_SHARE * max(e.seat_load for e in self._recent):
+            return False
+        return self._occupancy.is_remainder(self._recent)
 
     def _doubt(self, evidence: Evidence, reading: Reading) -> Reason | None:
         """Why a lack of load may not mean an empty chair."""
@@ -94,22 +121,20 @@ class Presence:
             self._contrary_ticks <= delay_s * TICKS_PER_S and reading.occupied is not None
         ):
             return []
-        event = Event(reading.t, "sat_down") if loaded else self._stood_up(reading)
+        if not loaded:
+            seen = bool(reading.occupied)
+            rise_s = _rise_s([evidence.seat_load for evidence in self._recent]) if seen else None
+            self.vacated = Vacated(round(reading.t - self._since_s, 1), rise_s, seen)
+            self._occupancy.discount_remainder()
         self._begin(loaded, reading.t)
-        return [event]
+        return [Event(reading.t, "sat_down")] if loaded else []
 
     def _begin(self, seated: bool, now_s: float) -> None:
         self._seated, self._since_s, self._contrary_ticks = seated, now_s, 0
         self._recent.clear()
+        if seated:
+            self._occupancy.begin_sitting()
         self._shifts = WeightShifts(self._settings)
-
-    def _stood_up(self, reading: Reading) -> Event:
-        seen_rising = reading.occupied and not reading.slumped
-        details = {
-            "sitting_s": round(reading.t - self._since_s, 1),
-            "rise_s": _rise_s([e.seat_load for e in self._recent]) if seen_rising else None,
-        }
-        return Event(reading.t, "stood_up", details)
 
     def _weigh(self, reading: Reading) -> None:
         if not self._occupancy.has_scale:

@@ -41,7 +41,9 @@ def back_up(state_dir: Path, destination: Path) -> list[str]:
 
 
 def _is_worth_keeping(path: Path) -> bool:
-    return path.suffix in (".db", ".json") and ".damaged-" not in path.name
+    # Who was in the chair, and in what state, would mislead the chair that it is restored to.
+    lasting = path.name != "sitter.json"
+    return lasting and path.suffix in (".db", ".json") and ".damaged-" not in path.name
 
 
 def _copy(source: Path, target: Path) -> None:

@@ -13,12 +13,12 @@ from edge.messages.payloads import Sitting
 from edge.reading import LONGEST_BLIND_S, Event, Reading
 from edge.store.events import add_event
 from edge.store.minutes import add_minute, summarise
-from edge.store.sittings import save_sitting
+from edge.store.sittings import save_rise, save_sitting
 from edge.store.writer import Store, Urgency
 
 READINGS_A_MINUTE = 60
-# What follows this closely on the chair's emptying, such as a fall, belongs to that sitting.
-AFTERMATH_S = 10.0
+# What follows this closely on the chair's emptying, a rise or a fall, belongs to that sitting.
+AFTERMATH_S = 30.0
 
 
 class Recorder:
@@ -58,12 +58,13 @@ class Recorder:
             self._begin_sitting()
         elif self.sitting and event.event == "weight_shift":
             self.sitting.weight_shifts += 1
-        elif self.sitting and event.event == "stood_up":
-            self.sitting.rise_s = event.details.get("rise_s")
+        elif event.event == "stood_up":
             self._end_sitting(event.t)
-        last_id, ended_s = self._last_sitting
-        recent_id = last_id if event.t - ended_s < AFTERMATH_S else None
-        sitting_id = self.sitting.id if self.sitting else recent_id
+        last, ended_s = self._last_sitting
+        recent = last if event.t - ended_s < AFTERMATH_S else None
+        if recent and event.event == "stood_up":
+            self._store.write(partial(save_rise, recent, event.details.get("rise_s")))
+        sitting_id = self.sitting.id if self.sitting else recent
         message, now_unix = stamped or self.stamp(event), self._clock.now().timestamp()
         self._store.write(partial(add_event, message, now_unix, sitting_id), Urgency.SOON)
 

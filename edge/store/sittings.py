@@ -46,3 +46,8 @@ def sittings_between(
 def as_sitting(row: Row) -> Sitting:
     times = {"start": from_unix(row["start_unix"]), "end": from_unix(row["end_unix"])}
     return msgspec.convert({**dict(row), **times}, Sitting)
+
+
+def save_rise(sitting_id: str, rise_s: float | None, connection: Connection) -> None:
+    """It is known only some seconds after the sitting has ended."""
+    connection.execute("UPDATE sittings SET rise_s = ? WHERE id = ?", (rise_s, sitting_id))

@@ -1,14 +1,15 @@
-"""Whether a hand is on the optical sensor, judged without knowing the channel's unit."""
+"""Whether the body is on a sensor: a hand on the optical one, or the back on a piezo."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from drivers.channels import OPTICAL, RAW_LIGHT
+from drivers.channels import OPTICAL, PADS, RAW_LIGHT, VIBRATION_PREFIX, WEIGHT
 from edge.reading import Reason
-from edge.signals.blocks import Floats
+from edge.signals.blocks import Flags, Floats
 from edge.signals.filters import resample
 from edge.signals.history import History
+from edge.sitting.pads import BACKREST, PadLoads
 
 _RATE_HZ = 25.0
 _SLICE_S = 2.0  # holds a beat even at 30 a minute
@@ -17,6 +18,29 @@ _BRIEF_S = 3.0  # noise passes for a hand in one slice now and then, but not in 
 _MAX_ROUGHNESS = 1.2
 # A hand that arrives or leaves changes the returning light many times over.
 _MAX_LEVEL_RATIO = 3.0
+# A sensor still feels the body while the pad over it keeps this share of its load.
+_KEPT_SHARE = 0.6
+
+
+class BodyContact:
+    """Tells a signal that has stopped from one that the sitter has leant away from."""
+
+    def __init__(self, history: History, pads: PadLoads) -> None:
+        self._pads = pads
+        self.knows_presence = bool(pads.fitted or history.fitted([WEIGHT]))
+
+    def loads(self, channels: Sequence[str]) -> Floats:
+        """The load on each channel's sensor. One under the seat always counts as loaded."""
+        loads = np.fmax(self._pads.loads, 0.0)
+        # For a piezo with no working pad of its own, the whole backrest stands in.
+        loads[np.isnan(self._pads.loads)] = loads[BACKREST].mean()
+        by_pad = dict(zip(PADS, loads.tolist(), strict=True))
+        places = (channel.removeprefix(VIBRATION_PREFIX) for channel in channels)
+        return np.array([by_pad.get(place, 1.0) for place in places])
+
+    def kept(self, channels: Sequence[str], earlier_loads: Floats) -> Flags:
+        kept: Flags = self.loads(channels) >= _KEPT_SHARE * earlier_loads
+        return kept
 
 
 def touched_optical_channels(history: History, length_s: float) -> tuple[str, ...]:

@@ -56,8 +56,8 @@ def test_the_pattern_follows_the_priority(chair, priority, beeps):
 
 
 def test_a_slump_chimes_until_it_is_paged(chair):
-    chair.board.begin(a_cause("slump", page_in_s=2.9))
-    assert chair.pulses(2.8)[0] == 2
+    chair.board.begin(a_cause("slump", page_in_s=1.9))
+    assert chair.pulses(1.8)[0] == 2
     assert chair.pulses(5)[0] == 10
 
 

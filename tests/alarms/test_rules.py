@@ -8,7 +8,7 @@ from edge.alarms.limits import AlarmLimits
 from edge.alarms.rules import EquipmentRules, Raiser
 from edge.alarms.sitter import SitterRules
 from edge.messages.alarm_kinds import Rule, RuleChange
-from edge.reading import Event, Reading
+from edge.reading import Event, Reading, Reason
 from edge.settings import Settings
 from smartseat import SmartseatError
 from tests.support.alarms import an_alarm
@@ -56,13 +56,15 @@ class Chair:
         ]
 
 
-@pytest.mark.parametrize(("slumped_s", "pages"), [(9, []), (15, [(10, "paged", "slump")])])
-def test_a_slump_chimes_at_once_and_pages_after_ten_seconds(slumped_s, pages):
-    chair = Chair()
-    chair.event("fall_warning")
-    chair.sit(slumped_s, slumped=True)
+@pytest.mark.parametrize(
+    ("rule", "slumped_s", "paged_s"), [({}, 19, None), ({}, 25, 21), ({"delay_s": 10}, 15, 11)]
+)
+def test_a_slump_chimes_at_once_and_pages_after_its_delay(rule, slumped_s, paged_s):
+    chair = Chair(slump=rule)
+    chair.sit(slumped_s, condition="asking", concern="slump", asked_s=lambda t: t - 1)
     chair.sit(1)
-    assert chair.log == [(0, "raised", "slump"), *pages, (slumped_s + 1, "cleared", "slump")]
+    pages = [(paged_s, "paged", "slump")] if paged_s else []
+    assert chair.log == [(1, "raised", "slump"), *pages, (slumped_s + 1, "cleared", "slump")]
 
 
 def test_a_fall_names_who_was_sitting_and_latches():
@@ -75,11 +77,73 @@ def test_a_fall_names_who_was_sitting_and_latches():
     assert (alarm.kind, alarm.priority, alarm.person) == ("possible_fall", "high", "Zoë")
 
 
-def test_no_breathing_is_raised_at_thirty_seconds_and_latches():
+@pytest.mark.parametrize(
+    ("condition", "kind"), [("not_breathing", "no_breathing"), ("unresponsive", "unresponsive")]
+)
+def test_an_emergency_pages_at_once_and_latches(condition, kind):
     chair = Chair()
-    chair.sit(40, breathing_pause_s=lambda t: t)
-    chair.sit(60, respiration_bpm=14)
-    assert chair.log == [(30, "raised", "no_breathing")]
+    chair.sit(10, condition=condition, concern="collapsed")
+    chair.sit(60, condition="well")
+    (alarm,) = chair.board.standing
+    assert (alarm.kind, alarm.level, alarm.active) == (kind, 1, False)
+
+
+@pytest.mark.parametrize("kind", ["slump", "no_breathing", "unresponsive", "cannot_measure"])
+def test_a_restored_alarm_stays_active_until_there_is_evidence(kind):
+    chair = Chair()
+    chair.board.restore(an_alarm(kind=kind, latching=True))
+    chair.sit(30, occupied=None)
+    chair.sit(30, position="leaning")
+    assert chair.board.standing[0].active
+    chair.sit(1, condition="well", position="supported")
+    assert not chair.board.standing[0].active
+
+
+def test_a_blind_chair_ends_no_reminder():
+    chair = Chair()
+    chair.sit(2, seated_s=8000)
+    chair.sit(60, occupied=None)
+    assert [(what, kind) for _, what, kind in chair.log] == [("raised", "sitting_too_long")]
+
+
+def test_a_blind_chair_does_not_say_that_they_are_not_back():
+    chair = Chair(not_back={"enabled": True, "delay_s": 60})
+    chair.event("stood_up")
+    chair.sit(100, occupied=None)
+    assert chair.log == []
+    chair.sit(1, occupied=False)
+    assert chair.log == [(101, "raised", "not_back")]
+
+
+def test_a_sitter_who_cannot_be_measured_is_a_technical_alarm():
+    chair = Chair()
+    chair.sit(610, unmeasured_s=lambda t: t)
+    assert chair.board.standing[0].priority == "technical"
+    chair.sit(1, condition="well", unmeasured_s=0)
+    assert chair.log == [(600, "raised", "cannot_measure"), (611, "cleared", "cannot_measure")]
+
+
+@pytest.mark.parametrize(("every_s", "notices"), [(120, 1), (300, 0)])
+def test_many_pauses_in_an_hour_make_one_calm_notice(every_s, notices):
+    chair = Chair()
+    for _ in range(40):
+        chair.sit(every_s)
+        chair.event("breathing_resumed")
+        assert not any(alarm.sound for alarm in chair.board.standing)
+        chair.board.acknowledge_all("nurse")
+    assert [kind for _, what, kind in chair.log if what == "raised"] == [
+        "frequent_pauses"
+    ] * notices
+
+
+@pytest.mark.parametrize(
+    ("field", "kind"), [("respiration_bpm", "breathing_slow"), ("heart_bpm", "heart_slow")]
+)
+def test_a_rate_too_slow_to_count_is_under_any_limit(field, kind):
+    chair = Chair()
+    chair.sit(130, reasons={field: Reason.TOO_SLOW})
+    (alarm,) = chair.board.standing
+    assert (alarm.kind, "too slow to count" in alarm.text) == (kind, True)
 
 
 def test_missing_vitals_are_never_an_alarm():
@@ -215,7 +279,7 @@ def test_reminders_follow_sitting_time_and_weight_shifts():
     chair.event("weight_shift")
     chair.sit(3550, **seated)
     assert chair.log == [
-        (3601, "raised", "no_weight_shift"),
+        (3602, "raised", "no_weight_shift"),
         (3701, "cleared", "no_weight_shift"),
         (7201, "raised", "sitting_too_long"),
     ]

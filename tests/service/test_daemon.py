@@ -27,7 +27,7 @@ def test_a_slump_sounds_pages_and_is_silenced_by_an_acknowledgement(seat):
         wait_for(lambda: not seat.standing["sounding"] and not seat.panel.buzzer_on)
         assert "Acknowledged by Zoë" in wait_for(lambda: phone.received[1:])[0]["message"]
     (raised,), (paged,) = map(seat.listener.events, ("alarm_raised", "alarm_paged"))
-    assert 10 <= paged["t"] - raised["t"] < 11
+    assert 20 <= paged["t"] - raised["t"] < 21
     assert "Already" in seat.ask("acknowledge", alarm=raised["alarm"]["id"])["message"]
 
 
@@ -78,8 +78,9 @@ def test_atrial_fibrillation_is_one_quiet_advisory(seat):
     assert seat.cli("export", "--table", "alarms").count("irregular_rhythm") == 1
 
 
-def test_a_pause_in_breathing_is_a_high_alarm(seat):
-    seat.start([SitDown(2, SITTER_A), BreathingPause(60, 60)], channels=BREATHING)
+def test_a_delay_that_is_set_pages_for_a_pause_though_the_heart_goes_on(seat):
+    script = [SitDown(2, SITTER_A), BreathingPause(60, 60)]
+    seat.start(script, "[alarms.no_breathing]\ndelay_s = 30", BREATHING)
     assert seat.play_until(55)["respiration_bpm"]
     seat.play_until(150)
     alarm = seat.alarm("no_breathing")

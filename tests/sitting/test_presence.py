@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from drivers.channels import BACKREST_PADS, CUSHION_PADS, PADS, WEIGHT
 from drivers.virtual import actions as act
+from drivers.virtual.chair import Chair, Foam
 from drivers.virtual.simulation import Simulation
 from drivers.virtual.sitter import Build, SitDownStyle, Sitter
 from edge.evaluation.records import Record
@@ -156,3 +157,26 @@ def test_real_people_are_seen_to_sit_down_and_rise(recordings):
         assert times_of("stood_up", events)[-1] == pytest.approx(empty[-1].start_s, abs=2)
         if empty[0].start_s == 0:
             assert times_of("sat_down", events)[-1] == pytest.approx(empty[0].end_s + 0.5, abs=2)
+
+
+@pytest.mark.parametrize("channels", [EVERYTHING, [WEIGHT]], ids=["all", "weight"])
+def test_a_load_cell_that_has_crept_does_not_keep_the_chair_occupied(channels):
+    block = acted(
+        act.SitDown(5), act.StandUp(100), act.SitDown(130), seconds=140, channels=channels
+    )
+    readings, events = watch(offset(block, [WEIGHT], lambda t: np.clip(t / 2 - 5, 0, 45)))
+    assert names(events) == ["sat_down", "stood_up", "sat_down"]
+    assert {reading.occupied for reading in readings[107:130]} == {False}
+
+
+def test_a_dent_does_not_keep_the_chair_occupied_or_hide_the_next_sitter():
+    script = act.SitDown(5, Sitter(weight_kg=110)), act.StandUp(60), act.SitDown(100, LIGHT)
+    chair = Chair(Foam(slow_share=0.25, lag_s=4, dent=0.35))
+    _, events = watch(whole(Simulation(script, chair=chair), 110))
+    assert names(events) == ["sat_down", "stood_up", "sat_down"]
+
+
+def test_the_jolt_of_landing_does_not_make_the_sitter_look_like_a_dent():
+    block = acted(act.SitDown(-60), channels=PADS)
+    jolted = offset(block, PADS, lambda t: 3.0 * (np.abs(t - 20) < 0.3))
+    assert watch(jolted)[1] == []

@@ -7,6 +7,7 @@ from edge.reading import Reading
 from edge.settings import Settings
 from edge.sitting.pads import PadLoads
 from edge.vitals.breathing import Breathing
+from edge.vitals.contact import BodyContact
 from edge.vitals.movement import Movement
 from tests.support.streams import history_of
 
@@ -50,7 +51,9 @@ class Chair:
         history = history_of(block)
         pads = PadLoads(history)
         self.movement = Movement(history, pads, settings.movement)
-        breathing = Breathing(history, self.movement, settings.breathing)
+        breathing = Breathing(
+            history, self.movement, BodyContact(history, pads), settings.breathing
+        )
         self.readings, self.events = [], []
         reading = Reading()
         for t in range(int(block.until_s) + 1):

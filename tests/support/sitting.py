@@ -1,35 +1,40 @@
-"""Runs presence and the fall warning without the rest of the monitor."""
+"""Runs the stages that read the loads, without the rest of the monitor."""
 
 import math
 
 import msgspec
 
+from edge.learnt import Learnt
+from edge.monitor import Monitor
 from edge.reading import Reading
 from edge.sampling.recording import Recording
+from edge.settings import Settings
 from edge.settings.fall import FallSettings
 from edge.settings.presence import PresenceSettings
 from edge.signals.blocks import Block, Series
-from edge.sitting.fall import FallWatch
-from edge.sitting.pads import PadLoads
-from edge.sitting.presence import Presence
 from edge.stage import TICKS_PER_S
-from tests.support.streams import history_of
+
+STAGES = ("presence", "activity", "position", "fall warning", "departure")
 
 
 def watch(block, fall=None, presence=None, others=lambda t: {}):
     """A reading for each second from 0, and the events. `others` gives other stages' fields."""
-    history = history_of(block)
-    pads = PadLoads(history)
-    stages = (
-        Presence(history, pads, presence or PresenceSettings()),
-        FallWatch(history, pads, fall or FallSettings()),
+    monitor = Monitor(
+        block.series,
+        Settings(fall=fall or FallSettings(), presence=presence or PresenceSettings()),
+        Learnt(),
     )
+    stages = [slot for slot in monitor._slots if slot.name in STAGES]
+    history = monitor._history
+    history.append(block)
     reading, readings, events = Reading(), [], []
     for tick in range(math.floor(block.until_s * TICKS_PER_S) + 1):
         reading.t = history.now_s = tick / TICKS_PER_S
         for field, value in others(reading.t).items():
             setattr(reading, field, value)
-        events += [event for stage in stages if stage.has_input for event in stage.step(reading)]
+        for slot in stages:
+            if tick % slot.period_ticks == 0:
+                events += slot.stage.step(reading)
         if tick % TICKS_PER_S == 0:
             readings.append(msgspec.structs.replace(reading, reasons=dict(reading.reasons)))
     return readings, events

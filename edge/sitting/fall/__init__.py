@@ -1,5 +1,5 @@
 """The forward-fall warning."""
 
-from edge.sitting.fall.stage import FallWatch
+from edge.sitting.fall.stage import FallWarning, FallWatch
 
-__all__ = ["FallWatch"]
+__all__ = ["FallWarning", "FallWatch"]

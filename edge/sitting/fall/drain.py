@@ -7,13 +7,13 @@ from edge.settings.fall import FallSettings
 from edge.signals.blocks import Floats
 from edge.signals.filters import moving_average
 from edge.sitting.fall.slowness import (
+    falls_over,
     is_gradual,
     is_one_way,
     noise_level,
     outlasts_a_lean,
-    wavering,
 )
-from edge.sitting.fall.trace import KEPT_TICKS, ROWS, Cushion, Trace
+from edge.sitting.trace import KEPT_TICKS, ROWS, Cushion, Trace, wavering
 from edge.stage import TICKS_PER_S
 
 # A slump may have begun at any time, and after any other movement: each of these is tried.
@@ -41,6 +41,12 @@ _DELIBERATE_JOLT = 0.35
 # A backrest that has held under this share of its load for this long was left by something else.
 _GONE_SHARE = 0.1
 _GONE_TICKS = 5 * TICKS_PER_S
+# Foam springs back for seconds after a quick lean. So a drain that lost this share in the time of
+# one lean must have shown itself slow by this long after it passed the limits.
+_FOAM_TICKS = 10
+_BRISK_SHARE = 0.5
+# Nor can one begin within this long of such a loss, where it would be only the foam.
+_TAIL_TICKS = 10 * TICKS_PER_S
 
 
 class Drain:
@@ -64,10 +70,14 @@ class Drain:
         if steady:
             # Slowly sampled pads come in big steps, and the next may be too late.
             now = rows[:, -1] - _LOOK_AHEAD * (rows[:, -_SMOOTHING_TICKS - 1] - rows[:, -1])
+        earlier = rows[:, -_FOAM_TICKS - _SMOOTHING_TICKS :][:, :_SMOOTHING_TICKS].mean(axis=1)
         for ticks in sorted({_ticks_since_peak(total[-s * TICKS_PER_S :]) for s in _HORIZONS_S}):
             left, peaks = total[-ticks:], rows[:, -ticks:].max(axis=1)
+            if left[0] < _BRISK_SHARE * total[-ticks - _TAIL_TICKS :].max():
+                continue
             if (
                 self._has_drained(left[0], peaks, now)
+                and not (self._has_drained(left[0], peaks, earlier) and self._was_brisk(left))
                 and (steady or self._is_slow(left, peaks, noise_level(total)))
                 and self._is_limp_and_forward(left, lumbar_peak=peaks[-1])
             ):
@@ -93,6 +103,9 @@ class Drain:
         # In a slouch the lumbar row drains too, but those above it take the load.
         shares = [_UPPER_ROW_SHARE] * (len(peaks) - 1) + [settings.lumbar_share]
         return bool((now <= np.maximum(peaks * shares, settings.contact_load)).all())
+
+    def _was_brisk(self, left: Floats) -> bool:
+        return bool(falls_over(left, self._lean_ticks).max() > _BRISK_SHARE * left[0])
 
     def _is_slow(self, left: Floats, peaks: Floats, noise: float) -> bool:
         leans = [self._lean_ticks]

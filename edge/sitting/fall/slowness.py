@@ -23,13 +23,6 @@ def is_one_way(left: Floats) -> bool:
     return bool(rebound <= _LARGEST_REBOUND * (left[0] - left[-1]))
 
 
-def wavering(values: Floats) -> float:
-    """How far the values turn back on their way, whichever way that is."""
-    smooth = moving_average(values, TICKS_PER_S // 2)
-    up, down = smooth - np.minimum.accumulate(smooth), np.maximum.accumulate(smooth) - smooth
-    return float(min(up.max(), down.max()))
-
-
 def noise_level(values: Floats) -> float:
     """About one standard deviation, from the last few seconds. A steady slope does not count."""
     halves = values[-_NOISE_TICKS :: TICKS_PER_S // 2]
@@ -38,13 +31,16 @@ def noise_level(values: Floats) -> float:
 
 def outlasts_a_lean(left: Floats, lean_ticks: int, noise: float) -> bool:
     """The fastest part of the fall ran on for longer than a deliberate lean does."""
-    overrun = _falls(left, lean_ticks + 3 * TICKS_PER_S // 2).max() - _falls(left, lean_ticks).max()
+    overrun = (
+        falls_over(left, lean_ticks + 3 * TICKS_PER_S // 2).max()
+        - falls_over(left, lean_ticks).max()
+    )
     return bool(overrun >= _LEAST_OVERRUN * (left[0] - left[-1]) + noise)
 
 
 def is_gradual(left: Floats, lean_ticks: int) -> bool:
     """However halting the fall, two deliberate leans would not account for it."""
-    falls, whole = _falls(left, lean_ticks), left[0] - left[-1]
+    falls, whole = falls_over(left, lean_ticks), left[0] - left[-1]
     if falls[-1] > _MOST_IN_LAST_LEAN * whole:
         return False
     fastest = int(falls.argmax())
@@ -52,6 +48,6 @@ def is_gradual(left: Floats, lean_ticks: int) -> bool:
     return bool(falls[fastest] + others.max(initial=0.0) <= _MOST_IN_TWO_LEANS * whole)
 
 
-def _falls(left: Floats, ticks: int) -> Floats:
+def falls_over(left: Floats, ticks: int) -> Floats:
     """How far it fell in the `ticks` up to each tick."""
     return np.concatenate((np.full(ticks, left[0]), left))[: len(left)] - left

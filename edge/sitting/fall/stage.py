@@ -1,25 +1,33 @@
-"""The life of a warning: `fall_warning`, then `recovered` or `possible_fall`."""
+"""The warning of a slump or a slide, from `fall_warning` until it is over."""
 
-import math
 from collections.abc import Collection, Iterable
-from typing import Protocol
+from typing import Literal, Protocol
 
-from drivers.channels import ACCEL, BACKREST_PADS, CHEST_PADS, LUMBAR_PADS, WEIGHT
+import msgspec
+import numpy as np
+
+from drivers.channels import BACKREST_PADS, CHEST_PADS, LUMBAR_PADS
 from edge.reading import Event, Reading
 from edge.settings.fall import FallSettings
 from edge.signals.history import History
-from edge.sitting.fall.breathing_gate import BreathingGate
+from edge.sitting.activity import Activity
 from edge.sitting.fall.drain import Drain
-from edge.sitting.fall.recovery import Recovery
-from edge.sitting.fall.row_timing import RowTiming
-from edge.sitting.fall.tilt_gate import TiltGate
-from edge.sitting.fall.tipping import Tipping
-from edge.sitting.fall.trace import Trace
+from edge.sitting.fall.textbook import BreathingGate, RowTiming, TiltGate
 from edge.sitting.pads import PadLoads
+from edge.sitting.trace import Trace
 from edge.stage import TICKS_PER_S
 
-# A tipping chair throws its sitter out before it lands, and the two are one fall.
-_SAME_FALL_S = 3.0
+# A lean is deliberate, however slow, while muscle has been felt within this long.
+_MUSCLE_S = 3.0
+
+
+class FallWarning(msgspec.Struct):
+    cause: Literal["slump", "sliding"]
+    drain_s: float = 0.0  # how long the backrest had been unloading for
+    # The pads' loads before a slump and at the warning, with None for a dead one.
+    upright: list[float | None] = []
+    warned: list[float | None] = []
+    age_s: float = 0.0
 
 
 class Detector(Protocol):
@@ -33,51 +41,38 @@ def has_rows_to_time(channels: Collection[str]) -> bool:
 
 
 class FallWatch:
+    """Sets `slumped`."""
+
     period_s = 1 / TICKS_PER_S
 
-    def __init__(self, history: History, pads: PadLoads, settings: FallSettings) -> None:
+    def __init__(
+        self, history: History, pads: PadLoads, activity: Activity, settings: FallSettings
+    ) -> None:
         self._pads = pads
+        self._activity = activity
         self._settings = settings
         self._method = settings.method if has_rows_to_time(history.channels) else "drain"
-        # An IMU with nothing to say that somebody sits on it may be worn or carried.
-        is_chair = bool(pads.fitted or history.fitted([WEIGHT]))
-        can_tip = is_chair and history.fitted(ACCEL) == ACCEL
-        self._tipping = Tipping(history, settings) if can_tip else None
-        self.has_input = can_tip or bool(history.fitted(BACKREST_PADS))
-        self._ticks = 0
+        self.has_input = bool(history.fitted(BACKREST_PADS))
         self._seated = False
-        self._seated_s = self._fell_s = -math.inf
-        self._recovery: Recovery | None = None  # awaited while a warning stands
+        self._back_ticks = 0
+        self.warning: FallWarning | None = None  # the stage that judges leaving ends it too
         self._watch_afresh()
 
     def step(self, reading: Reading) -> Iterable[Event]:
-        self._ticks += 1
         # While presence is in doubt, whatever still works goes on watching the sitter.
         if reading.occupied is not None and reading.occupied != self._seated:
             self._seated = reading.occupied
             self._watch_afresh()
-            if self._seated and self._tipping:
-                self._tipping.forget()
+        events = []
         if self._seated:
-            self._seated_s = reading.t
             self._trace.append(self._pads.loads)
-        events = self._advance(reading)
-        reading.slumped = self._recovery is not None
+            slump_ticks = self._detector.slump_ticks(reading)
+            if self.warning:
+                events = self._look_for_recovery(reading, self.warning)
+            else:
+                events = self._look_for_trouble(reading, slump_ticks)
+        reading.slumped = self.warning is not None
         return events
-
-    def _advance(self, reading: Reading) -> list[Event]:
-        if self._has_just_tipped() and reading.t - self._seated_s <= _SAME_FALL_S:
-            return self._fall(reading.t, "chair_tipped")
-        if not self._seated:
-            return self._fall(reading.t, "left_while_slumped") if self._recovery else []
-        slump_ticks = self._detector.slump_ticks(reading)
-        if self._recovery is None:
-            return [] if slump_ticks is None else self._warn(reading.t, slump_ticks)
-        if not self._recovery.is_complete():
-            return []
-        self._recovery = None
-        self._trace.ticks = 0  # the slump is over, and must not be found a second time
-        return [Event(reading.t, "recovered")]
 
     def _watch_afresh(self) -> None:
         settings, self._trace = self._settings, Trace()
@@ -86,16 +81,44 @@ class FallWatch:
             gate = TiltGate(settings) if self._method == "tilt" else BreathingGate(settings)
             self._detector = RowTiming(self._trace, settings, gate)
 
-    def _has_just_tipped(self) -> bool:
-        due = self._ticks % round(Tipping.period_s * TICKS_PER_S) == 0
-        return due and self._tipping is not None and self._tipping.has_just_tipped()
+    def _look_for_trouble(self, reading: Reading, slump_ticks: int | None) -> list[Event]:
+        if reading.position == "sliding":
+            self.warning = FallWarning("sliding")
+        elif slump_ticks and self._activity.muscle_s(reading.t - _MUSCLE_S, reading.t) < 0.5:
+            trace = self._trace
+            slump = trace.pads(slump_ticks)
+            upright = slump[trace.by_row(slump).sum(axis=0).argmax()]
+            before, now = [
+                [
+                    load if live else None
+                    for load, live in zip(loads.tolist(), trace.live, strict=True)
+                ]
+                for loads in (upright, slump[-1])
+            ]
+            self.warning = FallWarning("slump", slump_ticks / TICKS_PER_S, before, now)
+        else:
+            return []
+        self._back_ticks = 0
+        return [Event(reading.t, "fall_warning", {"cause": self.warning.cause})]
 
-    def _warn(self, now_s: float, slump_ticks: int) -> list[Event]:
-        self._recovery = Recovery(self._trace, slump_ticks, self._settings)
-        return [Event(now_s, "fall_warning")]
+    def _look_for_recovery(self, reading: Reading, warning: FallWarning) -> list[Event]:
+        warning.age_s += self.period_s
+        back = (
+            reading.position == "supported"
+            if warning.cause == "sliding"
+            else self._is_back(warning)
+        )
+        self._back_ticks = self._back_ticks + 1 if back else 0
+        if self._back_ticks <= self._settings.recovered_s * TICKS_PER_S:
+            return []
+        self.warning = None
+        self._trace.ticks = 0  # the slump is over, and must not be found a second time
+        return [Event(reading.t, "recovered")]
 
-    def _fall(self, now_s: float, cause: str) -> list[Event]:
-        self._recovery = None
-        self._watch_afresh()
-        repeated, self._fell_s = now_s - self._fell_s <= _SAME_FALL_S, now_s
-        return [] if repeated else [Event(now_s, "possible_fall", {"cause": cause})]
+    def _is_back(self, warning: FallWarning) -> bool:
+        """Load must have returned: losing the sensors that saw it leave is not enough."""
+        trace, settings = self._trace, self._settings
+        moments = np.array([warning.upright, warning.warned, trace.pads(1)[0]], dtype=float)
+        known = np.where(np.isnan(moments[0]), 0.0, moments)
+        upright, warned, now = trace.by_row(known).sum(axis=0).tolist()
+        return bool(now >= max(settings.recovered_share * upright, warned + settings.contact_load))

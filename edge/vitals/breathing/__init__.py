@@ -1,5 +1,5 @@
 """Breathing rate and pauses in breathing, from vibration channels, pads and the accelerometer."""
 
-from edge.vitals.breathing.stage import Breathing
+from edge.vitals.breathing.stage import Breathing, BreathingMemory
 
-__all__ = ["Breathing"]
+__all__ = ["Breathing", "BreathingMemory"]

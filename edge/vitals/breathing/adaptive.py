@@ -68,6 +68,12 @@ class Estimate(NamedTuple):
             max(0.35 * self.periodicity + 0.65 * self.likeness + 0.4 * above_noise, 0.0), 1.0
         )
 
+    @property
+    def goes_on(self) -> bool:
+        """Whether the last breath is there too: a window remembers breathing that has stopped."""
+        last = self.wave[-round(max(per_minute(self.rate_bpm), 5 * RATE_HZ)) :]
+        return bool(last.std() > 0.35 * self.wave.std())
+
     def is_near(self, rate_bpm: float) -> bool:
         return abs(self.rate_bpm - rate_bpm) <= 0.2 * rate_bpm
 

@@ -1,28 +1,29 @@
-"""Tells a pause in breathing from movement, a new posture, a weak signal and a dead sensor."""
+"""Tells a pause in breathing from movement, a weak signal and a dead sensor.
+
+    BREATHING -- the wave goes flat --> QUIET -- pause_after_s --> PAUSED -- 30 s --> CERTAIN
+        ^------------- a breath, a rhythm on any channel, or lasting movement -----------'
+
+The longer a pause has lasted, the more it takes to explain it away.
+"""
 
 import math
-from collections import deque
+from enum import IntEnum, auto
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from edge.settings.breathing import BreathingSettings
 from edge.signals.blocks import Flags, Floats
 from edge.vitals.breathing.adaptive import Estimate
-from edge.vitals.breathing.carriers import SPAN, Carriers, learn_carriers, swings
+from edge.vitals.breathing.baseline import CLEAR_QUALITY, SPAN, Baseline, Baselines, swings
 from edge.vitals.breathing.grid import COUNT, RATE_HZ, REACH_S, Grid
 from edge.vitals.movement import BLUR_S, Movement
 
 # The filters have not settled on the newest points.
 SETTLED = COUNT - REACH_S * RATE_HZ
 
-# Noise all but never reaches this.
-CLEAR_QUALITY = 0.7
-# The oldest lesson kept is the yardstick, so that breathing which fades away is noticed too.
-LEARN_EVERY_S = 6.0
-LESSONS_KEPT = 10
-FEWEST_LESSONS = 2
-FORGET_AFTER_S = 120.0
-
+# Without pads nothing shows that the sitter has stayed on the sensor, so a baseline expires.
+UNWITNESSED_S = 120.0
 # A pause this long outlasts a change of posture, and one gasp in a while.
 CERTAIN_S = 30.0
 GASP_S = 4.0
@@ -38,104 +39,126 @@ LURCH_SWING = 5.0
 JOLT_OVER_HEART = 8.0
 # It takes this much more to end a pause than to prevent one.
 HYSTERESIS = 1.5
+# Once the heart has stopped, a rhythm under this share of the old depth is not the sitter's.
+FAINTEST_WITHOUT_HEART = 0.5
+# Breaths fade into a pause and swell out of it. Its ends are where the wave leaves this band
+# within two seconds, or stands out from the pause's own noise if that is more.
+SHALLOWEST = 0.15
+OVER_NOISE = 3.0
+LONGEST_FADE_S = 6
+
+
+class Phase(IntEnum):
+    BREATHING = auto()  # or at least, not known to have stopped
+    QUIET = auto()
+    PAUSED = auto()
+    CERTAIN = auto()
 
 
 class PauseWatch:
-    """`onset_s` is when the breathing stopped, or None unless that is known to be so."""
-
-    def __init__(self, grid: Grid, movement: Movement, settings: BreathingSettings) -> None:
+    def __init__(
+        self, grid: Grid, movement: Movement, baselines: Baselines, settings: BreathingSettings
+    ) -> None:
         self._grid = grid
         self._movement = movement
+        self._baselines = baselines
         self._settings = settings
-        self._lessons: deque[Carriers] = deque(maxlen=LESSONS_KEPT)
-        self._gasp_s = self._faint_s = self._alive_s = self._stuck_s = -math.inf
-        self._certain = False
+        self._gasp_s = self._trace_s = self._alive_s = self._stuck_s = -math.inf
+        self._first_stir_s = self._resumed_s = -math.inf
+        self.phase = Phase.BREATHING
+        self.onset_s = math.nan  # of the present pause
         self.ended_s = -math.inf  # when the last pause gave way to breathing or movement
-        self.onset_s: float | None = None
         self.wave = np.zeros(COUNT)  # the carriers merged, in usual breaths
         self.carriers_dead = False
 
     @property
     def length_s(self) -> float:
-        return 0.0 if self.onset_s is None else self._grid.end_s - REACH_S - self.onset_s
-
-    @property
-    def is_due(self) -> bool:
-        """Whether it has been quiet for long enough to be called a pause."""
-        return self.length_s >= self._settings.pause_after_s
+        return 0.0 if self.phase is Phase.BREATHING else self._grid.end_s - REACH_S - self.onset_s
 
     @property
     def is_doubtful(self) -> bool:
         """Whether a trace of the old rhythm is left, too faint to give a rate."""
-        return not self._certain and self._grid.end_s - self._faint_s <= DOUBT_S
-
-    def learn(self, estimate: Estimate) -> None:
-        """Note how a clear rhythm shows on the channels."""
-        now_s = self._grid.end_s
-        due = not self._lessons or now_s - self._lessons[-1].learnt_s >= LEARN_EVERY_S
-        began_s = now_s - len(estimate.wave) / RATE_HZ
-        # Most of the window must show the sitter as they are now.
-        same_posture = self._movement.reseated_s < (2 * began_s + now_s) / 3
-        if not (due and same_posture and estimate.quality >= CLEAR_QUALITY) or self.length_s:
-            return
-        if carriers := learn_carriers(self._grid.rows, estimate, now_s):
-            self._lessons.append(carriers)
+        return self.phase is Phase.PAUSED and self._grid.end_s - self._trace_s <= DOUBT_S
 
     def update(self) -> bool:
         """Follow the carriers up to the present. True if breaths have just ended a pause."""
         self.carriers_dead = False
-        if self._lessons and self._is_outdated():
-            self._forget(self._grid.end_s)
-        if len(self._lessons) < FEWEST_LESSONS:
+        if (merged := self._merge_carriers()) is None:
             return False
-        steps = self._lessons[0].steps(self._grid.rows, self._grid.alive)
-        if steps is None:
-            self.carriers_dead = True
-            if self._grid.end_s - self._alive_s >= STUCK_S:
-                self._stuck_s = self._grid.end_s
-            return False
-        times, self._alive_s = self._grid.times, self._grid.end_s
+        baseline, steps = merged
+        times = self._grid.times
         disturbed = self._movement.moved(times) | _jolts_and_gaps(steps) | (times <= self._stuck_s)
-        if self.onset_s is None:
-            self._look_for_onset(times, steps, disturbed)
-        elif self._look_for_end(self.onset_s, times, steps, disturbed):
+        if self.phase is Phase.BREATHING:
+            self._look_for_onset(baseline, steps, disturbed)
+        elif self._look_for_end(baseline, steps, disturbed):
             return True
-        if self.is_due and not self._certain:
-            self._look_for_trace(self._grid.count_since(times[SETTLED] - self.length_s))
+        if self.phase is Phase.QUIET and self.length_s >= self._settings.pause_after_s:
+            self.onset_s = self._last_stir_s(self.onset_s)
+            if self.length_s >= self._settings.pause_after_s:
+                self.phase = Phase.PAUSED
+        if self.phase is Phase.PAUSED:
+            if baseline.shows_trace(self.wave[-self._grid.count_since(self.onset_s) :]):
+                self._trace_s = self._grid.end_s
+            if self.length_s >= CERTAIN_S and not self.is_doubtful:
+                self.phase = Phase.CERTAIN
         return False
 
-    def overrule(self, estimate: Estimate) -> bool:
+    def overrule(self, estimate: Estimate, heartbeat: bool | None) -> bool:
         """End the pause if this rhythm, found within it, is breathing that has only weakened."""
-        if estimate.quality < CLEAR_QUALITY:
+        baseline = self._baselines.current
+        if baseline is None or estimate.quality < CLEAR_QUALITY or not estimate.goes_on:
             return False
-        if not self._lessons[0].could_be_breathing(self._grid.rows, estimate):
+        faintest = FAINTEST_WITHOUT_HEART if heartbeat is False else 0.0
+        if not baseline.could_be_breathing(self._grid.rows, estimate, faintest):
             return False
-        # A pause that never became certain was no pause, and leaves no mark.
-        began_s = max(self._grid.end_s - RECENT_S, self._gasp_s - GASP_S / 2)
-        self._forget(began_s if self._certain else self.ended_s)
+        self._baselines.replace(estimate)
+        self.dismiss()
         return True
 
-    def _is_outdated(self) -> bool:
-        learnt_s = self._lessons[-1].learnt_s
-        if self._movement.reseated_s >= learnt_s:
-            return not self._certain
-        return self.onset_s is None and self._grid.end_s - learnt_s > FORGET_AFTER_S
+    def dismiss(self) -> None:
+        """It was breathing after all. A pause that never became certain leaves no mark."""
+        began_s = max(self._grid.end_s - RECENT_S, self._gasp_s - GASP_S / 2)
+        self._end(began_s if self.phase is Phase.CERTAIN else self.ended_s)
 
-    def _forget(self, ended_s: float) -> None:
-        self._lessons.clear()
-        self._end(ended_s)
+    def count_from(self, breath_s: float) -> None:
+        """A breath too slow to end the pause still starts its count again."""
+        self.onset_s = max(self.onset_s, breath_s)
+
+    def resume(self, length_s: float) -> None:
+        """Go on with a pause that was this long before a restart."""
+        self.onset_s = self._grid.end_s - REACH_S - length_s
+        self.phase = Phase.CERTAIN if length_s >= CERTAIN_S else Phase.PAUSED
+        self._resumed_s = self._grid.end_s
+
+    def _merge_carriers(self) -> tuple[Baseline, Floats] | None:
+        baselines, now_s = self._baselines, self._grid.end_s
+        unwitnessed = not self._movement.sees_posture and baselines.age_s > UNWITNESSED_S
+        if unwitnessed and self.phase is Phase.BREATHING and baselines.current:
+            baselines.forget()
+        if (baseline := baselines.current) is None:
+            return None
+        used = baselines.believed()
+        if not baseline.trust[used].any():
+            if self.phase is not Phase.CERTAIN:
+                self._end(now_s)
+                return None
+            used = np.ones_like(used)
+        if (steps := baseline.steps(self._grid.rows, used & self._grid.alive)) is None:
+            self.carriers_dead = True
+            if now_s - self._alive_s >= STUCK_S and now_s - self._resumed_s >= STUCK_S:
+                self._stuck_s = now_s
+            return None
+        self._alive_s = now_s
+        return baseline, steps
 
     def _end(self, at_s: float) -> None:
-        if self.is_due:
+        if self.phase >= Phase.PAUSED:
             self.ended_s = float(at_s)
-        self.onset_s, self._certain = None, False
+        self.phase = Phase.BREATHING
 
-    def _swings(self, steps: Floats, spoilt: Flags) -> Floats:
-        self.wave = self._lessons[0].wave(steps, spoilt)
-        return swings(self.wave[:SETTLED])
-
-    def _look_for_onset(self, times: Floats, steps: Floats, disturbed: Flags) -> None:
-        sizes = self._swings(steps, disturbed)
+    def _look_for_onset(self, baseline: Baseline, steps: Floats, disturbed: Flags) -> None:
+        self.wave = baseline.wave(steps, disturbed)
+        sizes = swings(self.wave[:SETTLED])
         stirred = sizes > self._settings.pause_depth
         stirred |= np.convolve(disturbed[:SETTLED], np.ones(SPAN), "valid") > 0
         if stirred[-1]:
@@ -145,36 +168,46 @@ class PauseWatch:
         after_movement = disturbed[before].any() or (sizes[before] > LURCH_SWING).any()
         if after_movement and not self._movement.sees_posture:
             # Without pads, nothing shows that the sitter is still on the sensor.
-            self._forget(self.ended_s)
+            self._baselines.forget()
         else:
-            self.onset_s = float(times[onset])
+            self.phase, self.onset_s = Phase.QUIET, float(self._grid.times[onset])
 
-    def _look_for_end(self, onset_s: float, times: Floats, steps: Floats, disturbed: Flags) -> bool:
-        recent = times >= max(onset_s, times[-1] - RECENT_S)
+    def _look_for_end(self, baseline: Baseline, steps: Floats, disturbed: Flags) -> bool:
+        times = self._grid.times
+        recent = times >= max(self.onset_s, times[-1] - RECENT_S, self._resumed_s + REACH_S)
         if (disturbed & recent).sum() / RATE_HZ > self._settings.twitch_s + BLUR_S + 1:
             self._end(times[-1] - self._settings.twitch_s)
             return False
-        swing_s = self._first_swing_s(times, steps, disturbed, recent)
-        if swing_s is not None and swing_s - max(onset_s, self._gasp_s) > CERTAIN_S:
-            self._gasp_s = swing_s
-        elif swing_s is not None:
-            after_gasp = swing_s - self._gasp_s < 2 * GASP_S
-            self._end((self._gasp_s if after_gasp else swing_s) - GASP_S / 2)
-            return True
-        return False
-
-    def _look_for_trace(self, count: int) -> None:
-        if self._lessons[0].shows_trace(self.wave[-count:]):
-            self._faint_s = self._grid.end_s
-        self._certain = self.length_s >= CERTAIN_S and not self.is_doubtful
-
-    def _first_swing_s(
-        self, times: Floats, steps: Floats, disturbed: Flags, recent: Flags
-    ) -> float | None:
         gasp = (times > self._gasp_s - GASP_S / 2) & (times < self._gasp_s + GASP_S)
-        sizes = self._swings(steps, disturbed | gasp)
+        self.wave = baseline.wave(steps, disturbed | gasp)
+        sizes = swings(self.wave[:SETTLED])
         large = (sizes > HYSTERESIS * self._settings.pause_depth) & recent[: len(sizes)]
-        return float(times[large.argmax() + SPAN - 1]) if large.any() else None
+        if not large.any():
+            return False
+        swing_s = float(times[large.argmax() + SPAN - 1])
+        if swing_s - max(self.onset_s, self._gasp_s) > CERTAIN_S:
+            self._gasp_s = swing_s  # a gasp, unless a second breath follows
+            self._first_stir_s = self._stir_before(swing_s)
+            return False
+        after_gasp = swing_s - self._gasp_s < 2 * GASP_S
+        self._end(self._first_stir_s if after_gasp else self._stir_before(swing_s))
+        return True
+
+    def _stirs_s(self) -> Floats:
+        """The recent times at which the wave stood out from a pause."""
+        sizes = np.ptp(sliding_window_view(self.wave[:SETTLED], 2 * RATE_HZ + 1), axis=1)
+        times = self._grid.times[RATE_HZ : SETTLED - RATE_HZ]
+        noise = np.median(sizes[times >= min(self.onset_s, times[-1])])
+        stirs_s: Floats = times[sizes > max(SHALLOWEST, OVER_NOISE * noise)]
+        return stirs_s
+
+    def _last_stir_s(self, onset_s: float) -> float:
+        stirs_s = self._stirs_s()
+        return float(stirs_s[stirs_s < onset_s + LONGEST_FADE_S].max(initial=onset_s))
+
+    def _stir_before(self, swing_s: float) -> float:
+        stirs_s = self._stirs_s()
+        return float(stirs_s[stirs_s > swing_s - LONGEST_FADE_S].min(initial=swing_s - 1))
 
 
 def _jolts_and_gaps(steps: Floats) -> Flags:

@@ -7,13 +7,13 @@ import numpy as np
 from edge.signals.blocks import Floats, Indices
 from edge.signals.filters import band_pass, standardised
 from edge.signals.peaks import local_maxima, refine_peaks
-from edge.vitals.heart.estimate import FASTEST_BPM, FRAME_S, SLOWEST_BPM, Estimate
+from edge.vitals.heart.estimate import FASTEST_BPM, FRAME_S, Estimate
 
 RATE_HZ = 50.0
 
 _BAND_HZ = (0.5, 7.0)
 _SHORTEST_S = 60 / FASTEST_BPM
-_LONGEST_S = 60 / SLOWEST_BPM
+_LONGEST_S = 3.0  # counting reaches slower rates than a spectrum of one frame does
 _LEAST_UPSTROKE = 0.25  # of the usual one nearby
 # The dicrotic wave is no beat. This long after an upstroke, a beat is at least this share of it.
 _ECHO_S = (0.3, 0.5)

@@ -40,7 +40,7 @@ class Rhythm:
         self.period_s = float(settings.every_s if history.channels == (BEAT_INTERVALS,) else 1)
         self._history = history
         self._settings = settings
-        self._advisory = Advisory(settings)
+        self.advisory = Advisory(settings)
         self._context = Context(settings)
         self._still_since_s: float | None = None
         self._untouched_s = -np.inf
@@ -59,7 +59,7 @@ class Rhythm:
         if self._request_waiting:
             self._request_waiting, self._requested_s = False, reading.t
         if nobody := reading.why_nobody():
-            self._advisory.forget_minutes()
+            self.advisory.forget_minutes()
             self._context.forget_minutes()
             self._interrupt(reading, nobody)
             return self._end_request(reading)
@@ -93,7 +93,7 @@ class Rhythm:
         # The advisory's minutes are independent: they share no beat, and each is judged alone.
         if reading.t % WINDOW_S:
             return []
-        return self._advisory.add_minute(reading.t, own_evidence > 0, reading.person_id)
+        return self.advisory.add_minute(reading.t, own_evidence > 0, reading.person_id)
 
     def _explained(self, reason: Reason, t: float) -> Reason:
         """A hand that has only just arrived is not a poor signal."""

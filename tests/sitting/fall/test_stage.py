@@ -36,10 +36,10 @@ def test_the_evening_has_one_early_slump_and_no_fall():
 @pytest.mark.parametrize("channels", [CHAIR, PADS])
 def test_leaving_the_chair_while_slumped_is_a_possible_fall(channels):
     readings, events = watch(whole(simulate("fall"), 50, channels))
-    _, _, stood, fell = events
-    assert names(events) == ["sat_down", "fall_warning", "stood_up", "possible_fall"]
-    assert (fell.details, stood.details["rise_s"]) == ({"cause": "left_while_slumped"}, None)
-    assert 40 < fell.t < 42
+    *_, fell = events
+    assert names(events) == ["sat_down", "fall_warning", "possible_fall"]
+    assert fell.details == {"cause": "left_while_slumped"}
+    assert 40 < fell.t < 42.5
     assert not readings[-1].slumped
 
 

@@ -1,11 +1,13 @@
 """The last two minutes of a sitting's pad loads, as backrest rows and the cushion's balance."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
 from drivers.channels import CHEST_PADS, CUSHION_PADS, LUMBAR_PADS, PADS, SHOULDER_PADS
 from edge.signals.blocks import Flags, Floats
+from edge.signals.filters import moving_average
 from edge.stage import TICKS_PER_S
 
 ROWS = (SHOULDER_PADS, CHEST_PADS, LUMBAR_PADS)
@@ -29,7 +31,9 @@ class Cushion(NamedTuple):
 class Trace:
     """The past is always read through the pads that work now, so a pad's death is not a change."""
 
-    def __init__(self) -> None:
+    def __init__(self, fitted: Collection[str] = ()) -> None:
+        self._cushion_count = sum(pad in CUSHION_PADS for pad in fitted)
+        self.has_cushion = self._cushion_count > 0
         # Every tick is written twice, so that any stretch is one contiguous view.
         self._loads = np.zeros((2 * KEPT_TICKS, len(PADS)))
         self._next = 0
@@ -38,6 +42,11 @@ class Trace:
         self.ticks = 0
         self.live = np.zeros(len(PADS), dtype=bool)
         self.live_rows = [False] * len(ROWS)
+
+    @property
+    def sees_cushion(self) -> bool:
+        """Whether enough of its pads work to place the centre of pressure."""
+        return bool(_ON_CUSHION @ self.live >= max(2, self._cushion_count / 2))
 
     def append(self, loads: Floats) -> None:
         dead = np.isnan(loads)
@@ -78,3 +87,10 @@ class Trace:
         counts = _IN_ROW @ live
         self._row_weights = _IN_ROW * live / np.maximum(counts, 1)[:, np.newaxis]
         self.live, self.live_rows, self._dead_key = live, (counts > 0).tolist(), (~live).tobytes()
+
+
+def wavering(values: Floats) -> float:
+    """How far the values turn back on their way, whichever way that is."""
+    smooth = moving_average(values, TICKS_PER_S // 2)
+    up, down = smooth - np.minimum.accumulate(smooth), np.maximum.accumulate(smooth) - smooth
+    return float(min(up.max(), down.max()))
