@@ -15,7 +15,9 @@ from typing import NamedTuple
 
 import click
 
+from edge.alarms.limits import AlarmLimits
 from edge.cli.options import FILE, config_option, learnt_option, note_missing_state
+from edge.dry_run import add_alarms
 from edge.learnt import Learnt
 from edge.learnt.cuffs import check_cuff
 from edge.monitor import Monitor, Output
@@ -46,6 +48,9 @@ class Cuff(NamedTuple):
 @click.argument("recordings", metavar="RECORDING...", nargs=-1, required=True, type=click.Path())
 @click.option("--jsonl", is_flag=True, help="Print each reading and event as a line of JSON.")
 @click.option(
+    "--alarms", is_flag=True, help="Show what would have been paged, with nobody answering."
+)
+@click.option(
     "--every",
     "every_s",
     default=1.0,
@@ -73,6 +78,7 @@ class Cuff(NamedTuple):
 def command(
     recordings: tuple[str, ...],
     jsonl: bool,
+    alarms: bool,
     every_s: float,
     state: Path | None,
     config: Path | None,
@@ -94,6 +100,7 @@ def command(
         [Column.parse(column) for column in columns],
         every_s,
         jsonl,
+        (AlarmLimits.load(state) if state else AlarmLimits()) if alarms else None,
     )
     note_missing_state(state)
     failed = False
@@ -116,6 +123,7 @@ class _Analysis:
     columns: Sequence[Column]
     every_s: float
     jsonl: bool
+    limits: AlarmLimits | None  # None unless alarms are wanted
 
     def run(self, name: str, plot_path: Path | None) -> None:
         recording = Recording(Path(name), self.columns, note=lambda note: _tell(f"Note: {note}"))
@@ -124,7 +132,7 @@ class _Analysis:
         start_s = float(
             min((t[0] for t, _ in first.series.values() if len(t)), default=first.until_s)
         )
-        summary = Summary(start_s)
+        summary = Summary(start_s, with_alarms=self.limits is not None)
         traces = Traces(recording.channels, start_s) if plot_path else None
         with closing(blocks):
             for output in self._outputs(recording, chain([first], blocks), traces):
@@ -151,6 +159,8 @@ class _Analysis:
         self, recording: Recording, blocks: Iterator[Block], traces: Traces | None
     ) -> Iterator[Output]:
         monitor = Monitor(recording.channels, self.settings, self.learnt, self.every_s)
+        if self.limits:
+            add_alarms(monitor, self.settings, self.limits)
         for cuff in self.cuffs:
             monitor.pressure.expect_cuff(*cuff)  # which also turns blood pressure on
         for block in blocks:

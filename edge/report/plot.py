@@ -63,6 +63,8 @@ def _panels(traces: Traces, every_s: float) -> list[tuple[str, Callable[[Axes], 
         panels.append(("posture", partial(_draw_states, traces=traces, every_s=every_s)))
     if traces.events:
         panels.append(("events", partial(_draw_events, traces=traces)))
+    if traces.pages:
+        panels.append(("paged", partial(_draw_pages, traces=traces)))
     return panels
 
 
@@ -106,6 +108,14 @@ def _draw_events(axes: Axes, traces: Traces) -> None:
         elapsed_s = np.array(times) - traces.start_s
         axes.plot(elapsed_s, [row] * len(times), "o", color=colour, markersize=4, clip_on=False)
     _label_rows(axes, [kind.replace("_", " ") for kind in traces.events])
+
+
+def _draw_pages(axes: Axes, traces: Traces) -> None:
+    for row, ((_, priority), times) in enumerate(traces.pages.items()):
+        elapsed_s = np.array(list(times.values())) - traces.start_s
+        colour = _RED if priority == "high" else _GREY
+        axes.plot(elapsed_s, [row] * len(times), "D", color=colour, markersize=6, clip_on=False)
+    _label_rows(axes, [title for title, _ in traces.pages])
 
 
 def _label_rows(axes: Axes, labels: list[str]) -> None:

@@ -54,10 +54,21 @@ class Sitting:
     person: str | None = None
 
 
+@dataclass
+class Episode:
+    """One alarm of a dry run."""
+
+    title: str
+    priority: str
+    raised_s: float
+    paged_s: float | None = None
+    cleared_s: float | None = None
+
+
 class Summary:
     """Each reading stands for the time since the one before, counted in milliseconds."""
 
-    def __init__(self, start_s: float) -> None:
+    def __init__(self, start_s: float, with_alarms: bool = False) -> None:
         self.start_s = self.end_s = start_s
         self.seated_ms = 0
         self.unknown: Counter[Reason] = Counter()  # why presence could not be told
@@ -67,11 +78,20 @@ class Summary:
         self.tallies = {measure: Tally() for measure in MEASURES}
         self.events: list[Event] = []
         self.event_counts: Counter[str] = Counter()
+        self.alarms: dict[str, Episode] | None = {} if with_alarms else None  # by id
         self._sitting: Sitting | None = None
 
     def add(self, output: Reading | Event) -> None:
         if isinstance(output, Reading):
             self._add_reading(output)
+        elif self.alarms is not None and (alarm := output.details.get("alarm")):
+            episode = self.alarms.setdefault(
+                alarm["id"], Episode(alarm["title"], alarm["priority"], output.t)
+            )
+            if alarm["level"] and episode.paged_s is None:
+                episode.paged_s = output.t
+            if output.event == "alarm_cleared":
+                episode.cleared_s = output.t
         elif output.event in _SITTING_EVENTS:
             self._set_seated(output.event == "sat_down", output.t)
         else:

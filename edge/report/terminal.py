@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from edge.reading import REASON_WORDS, Event, Reason
-from edge.report.summary import Measure, Summary, Tally
+from edge.report.summary import LISTED, Measure, Summary, Tally
 from edge.text import printable
 
 URGENT_EVENTS = ("fall_warning", "possible_fall")
@@ -29,6 +29,7 @@ def print_summary(name: str, channels: Sequence[str], summary: Summary) -> None:
         ("Posture", _postures(summary)),
         ("Measurements", _measurements(summary)),
         ("Events", _events(summary)),
+        ("Alarms, with nobody answering", _alarms(summary)),
     ):
         if table := _table(rows):
             parts += [Text(f"\n{title}", "bold cyan"), Padding(table, (0, 0, 0, 2))]
@@ -135,6 +136,30 @@ def _events(summary: Summary) -> Iterator[Cells]:
         yield "later", kind.replace("_", " "), f"{count} more"
     if not summary.events:
         yield ("none",)
+
+
+def _alarms(summary: Summary) -> Iterator[Cells]:
+    if summary.alarms is None:
+        return
+    episodes = list(summary.alarms.values())
+    urgent = [e for e in episodes if e.priority == "high" and e.paged_s is not None]
+    # However many reminders there are, they must not crowd out an urgent page.
+    listed = [*urgent, *[e for e in episodes if e not in urgent][:LISTED]]
+    for episode in sorted(listed, key=lambda episode: episode.raised_s):
+        paged_s, cleared_s = episode.paged_s, episode.cleared_s
+        story = "never paged" if paged_s is None else f"paged at {clock(paged_s - summary.start_s)}"
+        if cleared_s is not None:
+            story += f", over at {clock(cleared_s - summary.start_s)}"
+        title = Text(episode.title, "bold red" if episode in urgent else "")
+        yield (
+            clock(episode.raised_s - summary.start_s),
+            title,
+            f"{episode.priority} priority, {story}",
+        )
+    if unlisted := len(episodes) - len(listed):
+        yield "later", f"{unlisted} more"
+    check_ins = summary.event_counts["check_in"]
+    yield "in all", f"urgent pages: {len(urgent)}", f"check-ins: {check_ins}"
 
 
 def _details(event: Event) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -53,6 +54,7 @@ class Traces:
         self.rates = {field: Envelope(start_s) for field in RATES}
         self.states = {state: Envelope(start_s) for state in STATES}
         self.events: dict[str, list[float]] = defaultdict(list)
+        self.pages: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
         self._trace: list[int] = []
         self._traced_s = -math.inf
 
@@ -63,7 +65,9 @@ class Traces:
 
     def add(self, output: Reading | Event) -> None:
         if isinstance(output, Event):
-            if len(times := self.events[output.event]) < MAX_MARKS:
+            if alarm := output.details.get("alarm"):
+                self._add_page(alarm, output.t)
+            elif len(times := self.events[output.event]) < MAX_MARKS:
                 times.append(output.t)
             return
         self.end_s = output.t
@@ -73,6 +77,11 @@ class Traces:
         if state := "empty" if output.occupied is False else output.posture:
             self.states[state].add(output.t, 0)
         self._add_breathing(output)
+
+    def _add_page(self, alarm: dict[str, Any], t: float) -> None:
+        """Keeps when each alarm was first paged, by its title and priority and then its id."""
+        if alarm["level"]:
+            self.pages[alarm["title"], alarm["priority"]].setdefault(alarm["id"], t)
 
     def _add_breathing(self, reading: Reading) -> None:
         """Successive readings overlap, so take from each only what is new."""

@@ -9,7 +9,9 @@ from click.testing import CliRunner
 
 from drivers.channels import PADS
 from drivers.virtual.scenarios import simulate
+from edge.alarms.limits import AlarmLimits
 from edge.cli import main
+from edge.messages.alarm_kinds import RuleChange
 from edge.sampling.ideal import ideal_blocks
 from edge.vitals.pressure import BloodPressure
 from tests.support.files import write_recording
@@ -144,3 +146,39 @@ def test_progress_is_shown_on_a_terminal_and_kept_out_of_the_output(short):
     assert len(messages(result)) == 3
     os.close(screen)
     os.close(terminal)
+
+
+@pytest.fixture(scope="module")
+def slump(tmp_path_factory):
+    blocks = ideal_blocks(simulate("slump"), 70, PADS, block_s=10)
+    return str(write_recording(tmp_path_factory.mktemp("slump") / "slump.csv", PADS, blocks))
+
+
+def alarm_events(*arguments):
+    lines = CliRunner().invoke(main, ["analyse", "--jsonl", *arguments]).stdout.splitlines()
+    events = (line for line in map(json.loads, lines) if "alarm" in line)
+    return [(event["event"], event["alarm"]["kind"], event["t"]) for event in events]
+
+
+def test_alarms_are_shown_on_request_however_seldom_readings_are(slump):
+    assert alarm_events(slump) == []
+    raised, paged = alarm_events("--alarms", slump)
+    assert (raised[:2], paged) == (
+        ("alarm_raised", "slump"),
+        ("alarm_paged", "slump", raised[2] + 20),
+    )
+    assert alarm_events("--alarms", "--every", "45", slump) == [raised, paged]
+
+
+def test_alarms_go_by_the_limits_in_the_state_folder(slump, tmp_path):
+    AlarmLimits(chair={"slump": RuleChange(delay_s=5)}).save(tmp_path)
+    raised, paged = alarm_events("--alarms", "--state", str(tmp_path), slump)
+    assert paged[2] - raised[2] == 5
+
+
+def test_the_summary_and_the_plot_show_the_pages(slump, tmp_path):
+    plot = tmp_path / "pages.svg"
+    result = CliRunner().invoke(main, ["analyse", "--alarms", slump, "--plot", str(plot)])
+    assert "urgent pages: 1" in result.stdout
+    assert "Slumping forward" in result.stdout
+    assert "Slumping forward" in plot.read_text()

@@ -3,6 +3,7 @@ import json
 import pytest
 from click.testing import CliRunner
 
+from drivers.channels import PADS
 from drivers.virtual.scenarios import simulate
 from edge.cli import main
 from edge.sampling.ideal import ideal_blocks
@@ -39,3 +40,13 @@ def test_a_folder_without_references_is_explained(folder):
     result = evaluate(folder)
     assert result.exit_code == 1
     assert "nothing to score" in result.stderr
+
+
+def test_pages_are_counted_and_set_against_the_emergencies_that_are_marked(tmp_path):
+    cases = {"found": ("slump", "true"), "missed": ("upright", "true"), "false": ("slump", "false")}
+    for name, (scenario, emergency) in cases.items():
+        write_recording(tmp_path / f"{name}.csv", PADS, ideal_blocks(simulate(scenario), 60, PADS))
+        (tmp_path / f"{name}.ref.csv").write_text(f"start,end,emergency\n40,60,{emergency}\n")
+    score = json.loads(evaluate(tmp_path, "--measure", "alarms", "--jsonl").stdout)
+    assert (score["pages_an_hour"], score["check_ins_an_hour"]) == (40, 40)
+    assert (score["emergencies"], score["paged"], score["false_pages"]) == (2, 1, 1)
