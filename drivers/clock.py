@@ -1,8 +1,20 @@
-"""Sample time: seconds that never jump, whatever happens to the wall clock."""
+"""Sample time, and how drivers wait for it.
+
+Sample time is seconds on a monotonic clock, so it never jumps with the wall clock. A virtual chair
+has a simulated one.
+"""
 
 import math
 import time
-from typing import Protocol
+from collections.abc import Callable, Generator
+from typing import Protocol, TypeVar
+
+from drivers.errors import ChipError
+
+T = TypeVar("T")
+
+# No driver sleeps. It yields the seconds to wait, so that other chips can use the bus meanwhile.
+Steps = Generator[float, None, T]
 
 
 class Clock(Protocol):
@@ -42,3 +54,25 @@ class Pace:
         self._tick += skipped
         self.missed += skipped
         return 0.0
+
+
+def wait_for(done: Callable[[], object], what: str, limit_s: float) -> Steps[None]:
+    for _ in range(20):
+        if done():
+            return
+        yield limit_s / 20
+    raise ChipError(f"did not {what} within {limit_s:g} s")
+
+
+class VirtualClock:
+    """Advances only in `sleep_until`, which makes a virtual run fast and repeatable."""
+
+    def __init__(self, t: float = 0.0) -> None:
+        self.t = t
+
+    def now(self) -> float:
+        return self.t
+
+    def sleep_until(self, t: float) -> None:
+        if t > self.t:
+            self.t = t

@@ -2,9 +2,9 @@
 
 import struct
 
-from drivers.chip import Steps
+from drivers.buses import Registers
+from drivers.clock import Steps
 from drivers.errors import ChipError, SamplesLostError
-from drivers.i2c import Registers
 
 FIFO_RATES = 0x09
 FIFO_MODE = 0x0A

@@ -2,9 +2,9 @@
 
 import struct
 
-from drivers.chip import Steps, wait_for
+from drivers.buses import Registers
+from drivers.clock import Steps, wait_for
 from drivers.errors import ChipError, SamplesLostError
-from drivers.i2c import Registers
 
 INTERRUPTS = 0x00
 WRITE_POINTER, LOST_COUNT, READ_POINTER = 0x04, 0x05, 0x06

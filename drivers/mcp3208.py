@@ -3,9 +3,8 @@
 import struct
 from collections.abc import Sequence
 
-from drivers.buses import SpiPort
+from drivers.buses import SpiMessage, SpiPort, configure
 from drivers.errors import ChipError
-from drivers.spi import SpiMessage, configure
 
 CODES = 4096
 SINGLE_ENDED, DIFFERENTIAL = 0x06, 0x04

@@ -1,8 +1,7 @@
 """MCP4251: two digital pots on SPI, each the feedback divider of an amplifier's second stage."""
 
-from drivers.buses import SpiPort
+from drivers.buses import SpiPort, configure
 from drivers.errors import ChipError
-from drivers.spi import configure
 
 FIRST_STAGE_GAIN = 10
 MIN_POSITION = 13  # ×197. Position 0 would open the feedback loop

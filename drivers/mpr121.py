@@ -3,9 +3,9 @@
 import math
 import struct
 
-from drivers.chip import Steps
+from drivers.buses import Registers
+from drivers.clock import Steps
 from drivers.errors import ChipError
-from drivers.i2c import Registers
 
 STATUS = 0x00
 CHARGE_CURRENT = 0x5C

@@ -2,9 +2,9 @@
 
 import struct
 
-from drivers.chip import Steps
+from drivers.buses import Registers
+from drivers.clock import Steps
 from drivers.errors import ChipError, SamplesLostError
-from drivers.i2c import Registers
 
 RATE_DIVIDER = 0x19
 FILTER = 0x1A

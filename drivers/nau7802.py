@@ -1,8 +1,8 @@
 """NAU7802: a 24-bit converter for the load cells, on I2C."""
 
-from drivers.chip import Steps, wait_for
+from drivers.buses import Registers
+from drivers.clock import Steps, wait_for
 from drivers.errors import ChipError
-from drivers.i2c import Registers
 
 POWER = 0x00
 GAIN = 0x01

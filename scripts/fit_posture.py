@@ -15,14 +15,14 @@ from sklearn.cluster import KMeans
 from sklearn.linear_model import LogisticRegression
 
 from drivers.channels import CUSHION_PADS, PADS
-from edge.evaluation.labelled_postures import labelled_readings
+from edge.evaluation.measures.posture import labelled_readings
 from edge.evaluation.records import find_sets
 from edge.learnt import Learnt
 from edge.reading import POSTURES
 from edge.settings import Settings
 from edge.sitting.posture import default
 from edge.sitting.posture.default import Network, expanded, features_of, surfaces_of
-from edge.sitting.posture.mirror import MIRRORED_PADS, MIRRORED_POSTURES
+from edge.sitting.posture.taught import MIRRORED_PADS, MIRRORED_POSTURES
 from edge.sitting.posture.zones import zones_of
 
 CREDIT = (

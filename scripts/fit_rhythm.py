@@ -26,9 +26,9 @@ from edge.settings.rhythm import RhythmSettings
 from edge.signals.blocks import Flags, Floats, Series
 from edge.vitals.beats import plausible
 from edge.vitals.rhythm import network
-from edge.vitals.rhythm.context import WINDOW_S, Context, log_odds
-from edge.vitals.rhythm.features import FEWEST_INTERVALS, describe
+from edge.vitals.rhythm.episodes import WINDOW_S, EpisodeFilter, log_odds
 from edge.vitals.rhythm.intervals import enough
+from edge.vitals.rhythm.network import FEWEST_INTERVALS, describe
 
 FITTED_SETS = ("rr_afdb", "rr_ltafdb", "rr_mitdb")
 CREDIT = (
@@ -157,7 +157,7 @@ def cross_validate(people: list[Person], seed: int) -> Iterator[tuple[Person, li
 
 
 def verdicts_on(person: Person, evidence: list[float], settings: RhythmSettings) -> list[Verdict]:
-    context = Context(settings)
+    context = EpisodeFilter(settings)
     answers = {
         minute.end_s: context.judge(minute.end_s, own)
         for minute, own in zip(person.minutes, evidence, strict=True)

@@ -7,8 +7,7 @@ from drivers.sensors.base import Context, Sensor
 from drivers.sensors.fifo import ImuSensor, LightSensor
 from drivers.sensors.finger import FingerSensor
 from drivers.sensors.gain import GainPot
-from drivers.sensors.pads import PadSensor
-from drivers.sensors.weight import WeightSensor
+from drivers.sensors.polled import PadSensor, WeightSensor
 from drivers.wiring.chips import ChipWiring, Mcp3208Wiring, Mcp4251Wiring
 
 _SENSORS: dict[str, type[Sensor[Any]]] = {

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import closing
 from typing import NamedTuple
 
-from drivers.chip import Steps
+from drivers.clock import Steps
 from drivers.errors import ChipError
 from drivers.mcp3208 import CODES, Mcp3208
 from drivers.sensors.amplified import AmplifiedInput

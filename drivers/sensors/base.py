@@ -8,11 +8,9 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
-from drivers.buses import Buses
-from drivers.chip import Steps
-from drivers.clock import Clock, Pace
+from drivers.buses import Buses, Registers
+from drivers.clock import Clock, Pace, Steps
 from drivers.errors import ChipError
-from drivers.i2c import Registers
 from drivers.wiring.chips import Chip, I2cChip
 from smartseat import SmartseatError
 

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from drivers.channels import ACCEL, GYRO
-from drivers.chip import Steps
+from drivers.clock import Steps
 from drivers.errors import SamplesLostError
 from drivers.lsm6dsox import Lsm6dsox
 from drivers.max30102 import FULL_SCALE, Max30102

@@ -6,7 +6,7 @@ from contextlib import closing
 from typing import NamedTuple
 
 from drivers.channels import FINGERPRINT, NO_MATCH
-from drivers.chip import Steps
+from drivers.clock import Steps
 from drivers.r503 import BLUE, R503, RED, RefusedError
 from drivers.sensors.base import Context, Sensor
 from drivers.wiring.chips import R503Wiring

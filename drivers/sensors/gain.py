@@ -3,7 +3,7 @@
 import math
 from contextlib import closing
 
-from drivers.chip import Steps
+from drivers.clock import Steps
 from drivers.errors import ChipError
 from drivers.mcp4251 import MAX_POSITION, MIN_POSITION, POWER_UP_POSITION, Mcp4251
 from drivers.sensors.base import Context, Sensor

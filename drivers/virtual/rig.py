@@ -7,8 +7,19 @@ import numpy as np
 
 from drivers.channels import ACCEL, GYRO, RAW_LIGHT, WEIGHT
 from drivers.clock import Clock
-from drivers.virtual import transducers
 from drivers.virtual.buses import VirtualBuses
+from drivers.virtual.chair import (
+    LOAD_PER_VIBRATION_UNIT,
+    MAINS_HZ,
+    PIEZO_VOLTS_PER_UNIT,
+    SCALE_COUNTS_PER_KG,
+    SCALE_EMPTY_COUNTS,
+    STUCK_LOAD,
+    STUCK_NOISE,
+    UNPLUGGED_HISS,
+    UNPLUGGED_HUM,
+    pad_response,
+)
 from drivers.virtual.chips.base import Floats, I2cChip, SpiChip, VirtualChip
 from drivers.virtual.chips.lsm6dsox import VirtualLsm6dsox
 from drivers.virtual.chips.max30102 import VirtualMax30102
@@ -90,16 +101,16 @@ class VirtualRig:
     def _pad(self, pad: str, t: Floats, vibration: str | None = None) -> Floats:
         load = self._simulation.sample(pad, t)
         if vibration is not None:
-            load = load + transducers.LOAD_PER_VIBRATION_UNIT * self._vibration(vibration, t)
+            load = load + LOAD_PER_VIBRATION_UNIT * self._vibration(vibration, t)
         if pad in self._broken:
-            load = self._noise.normal(transducers.STUCK_LOAD, transducers.STUCK_NOISE, len(t))
-        empty, rise = transducers.pad_response(pad, self._units[pad])
+            load = self._noise.normal(STUCK_LOAD, STUCK_NOISE, len(t))
+        empty, rise = pad_response(pad, self._units[pad])
         return empty + rise * np.maximum(load, -0.1)
 
     def _vibration(self, channel: str, t: Floats) -> Floats:
         if channel in self._broken:
-            hum = transducers.UNPLUGGED_HUM * np.sin(2 * np.pi * transducers.MAINS_HZ * t)
-            return self._noise.normal(hum, transducers.UNPLUGGED_HISS)
+            hum = UNPLUGGED_HUM * np.sin(2 * np.pi * MAINS_HZ * t)
+            return self._noise.normal(hum, UNPLUGGED_HISS)
         return self._simulation.sample(channel if channel in CHANNELS else "vibration_seat", t)
 
     def _electrodes(self, pads: Sequence[str], t: Floats) -> Floats:
@@ -110,8 +121,8 @@ class VirtualRig:
         return picofarads
 
     def _bridge(self, t: Floats) -> Floats:
-        counts = transducers.SCALE_COUNTS_PER_KG * self._simulation.sample(WEIGHT, t)
-        return (transducers.SCALE_EMPTY_COUNTS + counts) / 128 / 2**24
+        counts = SCALE_COUNTS_PER_KG * self._simulation.sample(WEIGHT, t)
+        return (SCALE_EMPTY_COUNTS + counts) / 128 / 2**24
 
     def _motion(self, wiring: wired.ImuWiring, t: Floats) -> Floats:
         chair_to_chip = np.zeros((3, 3))
@@ -137,7 +148,7 @@ class VirtualRig:
         """As a share of the reference voltage."""
         channel = source.channels[0]
         if source.sensor == "piezo":
-            return transducers.PIEZO_VOLTS_PER_UNIT * self._vibration(channel, t) / adc.reference_v
+            return PIEZO_VOLTS_PER_UNIT * self._vibration(channel, t) / adc.reference_v
         reading = self._pad(channel, t, source.vibration)
         if source.sensor == "force":
             return reading / (1000 + reading)

@@ -16,8 +16,7 @@ from drivers import channels
 from drivers.advice import advise
 from drivers.sensors.base import NO_BUS
 from edge.cli.options import config_option, virtual_option
-from edge.sampling.claim import NoBusesError
-from edge.sampling.live import LiveChair, open_chair, open_panel
+from edge.sampling.live import LiveChair, NoBusesError, open_chair, open_panel
 from edge.sampling.survey import Finding, survey
 from edge.settings import Settings
 from edge.settings.loader import load_settings

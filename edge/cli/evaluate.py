@@ -1,27 +1,41 @@
 """`smartseat evaluate`."""
 
-import importlib
 import json
-import pkgutil
 from pathlib import Path
 
 import click
 
 from edge.cli.options import config_option, learnt_option, note_missing_state
-from edge.evaluation import measures
-from edge.evaluation.records import find_sets
-from edge.evaluation.scores import Score
+from edge.evaluation.measures.alarms import score_alarms, score_falls
+from edge.evaluation.measures.identity import score_identity
+from edge.evaluation.measures.posture import score_posture
+from edge.evaluation.measures.pressure import score_pressure
+from edge.evaluation.measures.rhythm import score_rhythm
+from edge.evaluation.measures.tilt import score_tilt
+from edge.evaluation.measures.vitals import score_breathing, score_heart, score_oxygen
+from edge.evaluation.records import Score, find_sets
 from edge.learnt import Learnt
 from edge.settings.loader import load_settings
 from smartseat import SmartseatError
 
-MEASURES = [module.name for module in pkgutil.iter_modules(measures.__path__)]
+MEASURES = {
+    "alarms": score_alarms,
+    "breathing": score_breathing,
+    "falls": score_falls,
+    "heart": score_heart,
+    "identity": score_identity,
+    "oxygen": score_oxygen,
+    "posture": score_posture,
+    "pressure": score_pressure,
+    "rhythm": score_rhythm,
+    "tilt": score_tilt,
+}
 
 
 @click.command("evaluate")
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option(
-    "--measure", "chosen", type=click.Choice(MEASURES), multiple=True, help="Score only this."
+    "--measure", "chosen", type=click.Choice(list(MEASURES)), multiple=True, help="Score only this."
 )
 @click.option(
     "--method",
@@ -52,8 +66,7 @@ def command(
     for set_name, records in find_sets(folder).items():
         heading = f"{set_name} ({len(records)} recording{'s' if records[1:] else ''})"
         for measure in chosen or MEASURES:
-            module = importlib.import_module(f"{measures.__name__}.{measure}")
-            for score in module.score(records, settings, learnt, methods):
+            for score in MEASURES[measure](records, settings, learnt, methods):
                 if heading and not jsonl:
                     click.secho(heading, bold=True)
                 heading, scored = "", True

@@ -1,7 +1,9 @@
 """Options that several commands share."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
 import click
 
@@ -29,6 +31,8 @@ virtual_option = click.option(
     "--virtual", metavar="SCENARIO", help="Use virtual chips, and a script such as `evening`."
 )
 
+F = TypeVar("F", bound=Callable[..., None])
+
 
 def state_dir(state: Path | None, settings: Settings) -> Path:
     if state is not None:
@@ -53,3 +57,12 @@ def note_missing_state(state: Path | None) -> None:
     if state is not None and not state.exists():
         note = f"Note: there is no folder {state}, so nothing learnt is used. Check --state."
         click.echo(printable(note), err=True)
+
+
+def from_option(help_text: str) -> Callable[[F], F]:
+    """A click option takes one value, in `first_paths`, so the rest arrive as `more_paths`."""
+    flag = click.option(
+        "--from", "first_paths", type=FILE, multiple=True, metavar="RECORDING...", help=help_text
+    )
+    rest = click.argument("more_paths", nargs=-1, type=FILE, metavar="")
+    return lambda command: flag(rest(command))

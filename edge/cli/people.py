@@ -9,10 +9,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from edge.cli.from_option import from_option, without_references
-from edge.cli.options import config_option, state_dir, state_option
+from edge.cli.options import config_option, from_option, state_dir, state_option
 from edge.clock import Clock
 from edge.enrolment import sittings_in
+from edge.evaluation.records import without_references
 from edge.learnt.people import People, Traits
 from edge.messages.commands import Enrol
 from edge.mqtt.ask import ask_seat

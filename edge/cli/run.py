@@ -12,8 +12,7 @@ from edge.clock import Clock
 from edge.messages.payloads import SourceKind
 from edge.sampling.live import open_chair, open_panel
 from edge.sampling.recording import Recording
-from edge.sampling.replay import ReplaySource
-from edge.sampling.source import Source
+from edge.sampling.source import ReplaySource, Source
 from edge.service.daemon import Daemon
 from edge.service.state import claim_state
 from edge.settings.loader import load_settings

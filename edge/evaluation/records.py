@@ -1,12 +1,15 @@
-"""A recording together with its `.ref.csv`."""
+"""What every measure works with: a recording with its `.ref.csv`, and the score that it gives."""
 
 import math
 import re
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple, get_args, get_type_hints
+
+from msgspec.structs import replace
 
 from edge.learnt import Learnt
 from edge.monitor import Monitor, Output
@@ -94,6 +97,11 @@ def find_sets(folder: Path) -> dict[str, list[Record]]:
     return sets
 
 
+def without_references(paths: Iterable[Path]) -> list[Path]:
+    """Drops the .ref.csv files, which a wildcard such as *.csv also matches."""
+    return [path for path in paths if not path.name.endswith(REFERENCE_SUFFIX)]
+
+
 def answer_for(span: Span, readings: Sequence[Reading]) -> Reading | None:
     """A window's answer: the last reading at or before its end."""
     count = bisect_right(readings, span.end_s, key=lambda reading: reading.t)
@@ -135,3 +143,27 @@ def _number(cell: str, column: str, place: str) -> float:
             " Write one, with a decimal point and no separators."
         )
     return value
+
+
+class Score(NamedTuple):
+    measure: str
+    method: str
+    figures: dict[str, float | None]  # names carry their units; None where nothing was answered
+
+
+def each_method(
+    settings: Settings, section_name: str, wanted: Collection[str]
+) -> Iterator[tuple[str, Settings]]:
+    """Settings for each value that a section's `method` can take, the configured one first.
+
+    `wanted` narrows them by name, with "default" for the configured one; empty means all.
+    """
+    section = getattr(settings, section_name)
+    choices = get_args(get_type_hints(type(section))["method"])
+    for method in sorted(choices, key=lambda choice: choice != section.method):
+        if not wanted or method in wanted or (method == section.method and "default" in wanted):
+            yield method, replace(settings, **{section_name: replace(section, method=method)})
+
+
+def percent(count: float, total: float) -> float | None:
+    return round(100 * count / total, 1) if total else None

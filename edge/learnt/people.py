@@ -5,6 +5,7 @@ A refusal is a SmartseatError.
 """
 
 import secrets
+import unicodedata
 from collections.abc import Iterable
 from statistics import median
 from typing import Annotated, ClassVar
@@ -13,7 +14,6 @@ import msgspec
 from msgspec.structs import replace
 
 from edge.documents import Document
-from edge.learnt.names import clean_name, name_key
 from smartseat import SmartseatError
 
 MOST_PEOPLE = 100
@@ -28,6 +28,12 @@ _SLOWEST_BPM, _FASTEST_BPM = 5.0, 45.0
 _WAKING_RATE_GAIN = 0.2
 
 _Positive = Annotated[float, msgspec.Meta(gt=0)]
+
+LONGEST_NAME = 64
+
+_CONTROL_CATEGORIES = {"Cc", "Cs", "Zl", "Zp"}
+# These reorder the text around a name. Joiners are allowed: Persian and Indic names need them.
+_DIRECTION_CONTROLS = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
 
 
 class SitDown(msgspec.Struct, frozen=True):
@@ -177,3 +183,28 @@ def _body_weight_kg(weight_kg: float | None) -> float | None:
             f"{weight_kg:g} is not a body weight. Give {LIGHTEST_KG:g} to {HEAVIEST_KG:g} kg."
         )
     return weight_kg
+
+
+def clean_name(text: str) -> str:
+    """The name as it is stored: composed (NFC), and with single spaces between its words."""
+    for character in text:
+        if (
+            unicodedata.category(character) in _CONTROL_CATEGORIES
+            or unicodedata.bidirectional(character) in _DIRECTION_CONTROLS
+        ):
+            raise SmartseatError(
+                f"A name cannot hold the control character U+{ord(character):04X}. Type it again."
+            )
+    name = " ".join(unicodedata.normalize("NFC", text).split())
+    if not name_key(name):
+        raise SmartseatError("The name is empty. Give at least one letter.")
+    if len(name) > LONGEST_NAME:
+        raise SmartseatError(f"The name has {len(name)} characters. Use {LONGEST_NAME} or fewer.")
+    return name
+
+
+def name_key(name: str) -> str:
+    """Equal for names that differ only in case, spacing, invisible marks or encoding."""
+    visible = "".join(character for character in name if unicodedata.category(character) != "Cf")
+    folded = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", visible).casefold())
+    return " ".join(folded.split())

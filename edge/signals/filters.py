@@ -1,4 +1,4 @@
-"""Resampling and filtering of a window that has already passed.
+"""Resampling, filtering and peak finding on a window of samples that has already passed.
 
 These use numpy alone: importing scipy.signal would cost a fifth of a Pi Zero's memory.
 """
@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from edge.signals.blocks import Floats, Series
+from edge.signals.blocks import Floats, Indices, Series
 
 
 def resample(
@@ -79,3 +79,17 @@ def taper(count: int, share: float) -> Floats:
     from_end = np.minimum(np.arange(count), np.arange(count)[::-1]) + 0.5
     window: Floats = np.sin(np.pi / 2 * np.minimum(from_end / (count * share / 2), 1)) ** 2
     return window
+
+
+def local_maxima(x: Floats) -> Indices:
+    """Indices of the points above their left neighbour and not below their right one."""
+    return np.flatnonzero((x[1:-1] > x[:-2]) & (x[1:-1] >= x[2:])) + 1
+
+
+def refine_peaks(x: Floats, peaks: Indices) -> Floats:
+    """Fractional positions, from a parabola through each peak and its two neighbours."""
+    before, top, after = x[np.maximum(peaks - 1, 0)], x[peaks], x[np.minimum(peaks + 1, len(x) - 1)]
+    curvature = before - 2 * top + after
+    shift = np.divide(before - after, 2 * curvature, out=np.zeros(len(peaks)), where=curvature < 0)
+    positions: Floats = peaks.astype(np.float64) + np.clip(shift, -0.5, 0.5)
+    return positions

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edge.signals.blocks import Flags, Floats, Indices, Series
-from edge.signals.filters import band_pass, moving_average, resample
-from edge.signals.peaks import local_maxima
+from edge.signals.filters import band_pass, local_maxima, moving_average, resample
 
 _SHORTEST_MS, _LONGEST_MS = 200.0, 3000.0
 _PULSE_RATE_HZ = 100.0

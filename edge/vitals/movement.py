@@ -12,8 +12,7 @@ from edge.settings.movement import MovementSettings
 from edge.signals.blocks import Flags, Floats
 from edge.signals.history import History
 from edge.sitting.pads import PadLoads
-from edge.vitals.limb_band import THIGHS, Band, shared_band
-from edge.vitals.limb_spectra import LimbSpectra
+from edge.vitals.limb_band import THIGHS, Band, LimbSpectra, shared_band
 
 # In pad units. It keeps the noise of barely loaded pads from counting as a large share.
 LEAST_LOAD = 2.0

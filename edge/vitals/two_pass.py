@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edge.signals.blocks import Floats, Indices
-from edge.signals.peaks import local_maxima
+from edge.signals.filters import local_maxima
 
 # Intervals that agree this well have lost no peak.
 AGREEMENT_S = 0.1

@@ -6,7 +6,7 @@ from click.testing import CliRunner
 from drivers.channels import PADS
 from edge.cli import check, main
 from edge.sampling import live
-from edge.sampling.claim import claim_buses
+from edge.sampling.live import claim_buses
 from edge.signals.blocks import Block, Series
 from tests.support.bench import CONFIG, shipped
 

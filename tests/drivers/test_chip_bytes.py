@@ -5,8 +5,8 @@ import struct
 
 import pytest
 
+from drivers.buses import Registers, SpiMessage
 from drivers.errors import ChipError, SamplesLostError
-from drivers.i2c import Registers
 from drivers.lsm6dsox import Lsm6dsox
 from drivers.max30102 import Max30102
 from drivers.mcp3208 import Mcp3208
@@ -15,7 +15,6 @@ from drivers.mpr121 import Mpr121
 from drivers.mpu6050 import Mpu6050
 from drivers.nau7802 import Nau7802
 from drivers.r503 import BLUE, R503
-from drivers.spi import SpiMessage
 from tests.support.bench import finish
 
 hexa = bytes.fromhex

@@ -2,8 +2,7 @@ import time
 
 import pytest
 
-from drivers.clock import MonotonicClock, Pace
-from drivers.virtual.clock import VirtualClock
+from drivers.clock import MonotonicClock, Pace, VirtualClock
 
 
 def test_pace_keeps_its_grid_and_counts_what_it_missed():

@@ -1,7 +1,9 @@
 import pytest
+from msgspec.structs import replace
 
-from edge.evaluation.records import Record, Span, answer_for, find_sets
+from edge.evaluation.records import Record, Span, answer_for, each_method, find_sets, percent
 from edge.reading import Reading
+from edge.settings import Settings
 from smartseat import SmartseatError
 
 CLEAN = "start,end,heart_bpm,af,posture,person\n0,30.5,61.25,1,upright,007\n30.5,60,,0,back,Zoë\n"
@@ -60,3 +62,17 @@ def test_a_windows_answer_is_the_last_reading_by_its_end():
     readings = [Reading(t=t) for t in (1.0, 2.0, 3.0)]
     answers = [answer_for(Span(0, end_s, {}, ""), readings) for end_s in (0.5, 2, 2.9)]
     assert answers == [None, readings[1], readings[1]]
+
+
+def test_the_configured_method_comes_first_and_answers_to_default():
+    settings = replace(Settings(), heart=replace(Settings().heart, method="two_pass"))
+    methods = dict(each_method(settings, "heart", ()))
+    assert next(iter(methods)) == "two_pass"
+    assert len(methods) > 1
+    assert all(variant.heart.method == name for name, variant in methods.items())
+    assert list(dict(each_method(settings, "heart", ["default"]))) == ["two_pass"]
+    assert list(each_method(settings, "heart", ["unheard_of"])) == []
+
+
+def test_a_share_of_nothing_is_unknown():
+    assert (percent(1, 3), percent(0, 0)) == (33.3, None)

@@ -5,8 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from edge.learnt.names import clean_name
-from edge.learnt.people import KEPT_SITTINGS, MOST_PEOPLE, People, SitDown, Traits
+from edge.learnt.people import KEPT_SITTINGS, MOST_PEOPLE, People, SitDown, Traits, clean_name
 from smartseat import SmartseatError
 
 PEOPLE = People().add("Zoë", 60).add("Straße")

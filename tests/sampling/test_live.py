@@ -17,8 +17,7 @@ from drivers.virtual.scenarios import simulate
 from drivers.wiring import PanelWiring, Wiring
 from drivers.wiring.chips import Mpr121Wiring
 from edge.sampling import live, process
-from edge.sampling.claim import NoBusesError, claim_buses
-from edge.sampling.live import open_chair, open_panel
+from edge.sampling.live import NoBusesError, claim_buses, open_chair, open_panel
 from edge.settings import Settings
 from edge.settings.hardware import HardwareSettings
 from edge.settings.seat import SeatSettings

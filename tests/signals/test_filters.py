@@ -2,7 +2,15 @@ import numpy as np
 import pytest
 
 from edge.signals.blocks import Series
-from edge.signals.filters import band_pass, moving_average, resample, standardised, taper
+from edge.signals.filters import (
+    band_pass,
+    local_maxima,
+    moving_average,
+    refine_peaks,
+    resample,
+    standardised,
+    taper,
+)
 
 
 def sine(t, hz):
@@ -47,3 +55,14 @@ def test_a_taper_is_flat_but_for_its_share_in_the_ends():
 
 def test_standardised_rows_have_unit_variance_and_a_flat_one_stays_zero():
     assert standardised(np.array([[1.0, 5.0], [7.0, 7.0]])).tolist() == [[-1, 1], [0, 0]]
+
+
+def test_a_plateau_is_one_peak_and_the_ends_are_none():
+    assert local_maxima(np.array([9.0, 0, 2, 2, 0, 3, 1, 8])).tolist() == [2, 5]
+    assert len(local_maxima(np.zeros(5))) == len(local_maxima(np.zeros(0))) == 0
+
+
+def test_a_peak_is_placed_between_samples():
+    x = -((np.arange(10) - 4.3) ** 2)
+    assert refine_peaks(x, local_maxima(x)) == pytest.approx([4.3])
+    assert refine_peaks(np.zeros(3), np.array([1])) == [1]

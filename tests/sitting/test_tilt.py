@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from drivers.channels import ACCEL, GYRO
-from edge.evaluation.measures import tilt as measure
+from edge.evaluation.measures.tilt import score_tilt
 from edge.evaluation.records import find_sets
 from edge.learnt import Learnt
 from edge.reading import Reason
@@ -137,6 +137,6 @@ def test_marked_must_lie_beyond_slight():
 
 def test_accuracy_on_real_movement(recordings):
     records = find_sets(recordings / "tilt_broad")["tilt_broad"]
-    (score,) = measure.score(records, Settings(), Learnt(), ["default"])
+    (score,) = score_tilt(records, Settings(), Learnt(), ["default"])
     assert score.figures["answered_pct"] == 100
     assert score.figures["rms_deg"] <= 1.3

@@ -5,12 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from drivers.virtual.clock import VirtualClock
+from drivers.clock import VirtualClock
 from drivers.virtual.rig import VirtualRig
 from drivers.virtual.scenarios import simulate
 from drivers.wiring import Wiring
-from edge.sampling.sampler.chips import Chips
-from edge.sampling.sampler.scheduler import Scheduler
+from edge.sampling.sampler.chips import Chips, Scheduler
 from edge.settings.loader import load_settings
 from edge.signals.blocks import Series
 

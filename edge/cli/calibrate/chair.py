@@ -7,8 +7,7 @@ import click
 
 from drivers.channels import WEIGHT
 from drivers.virtual.scenarios import REHEARSAL, REHEARSAL_KG
-from edge.cli.calibrate.cues import blocks_before
-from edge.cli.calibrate.postures import learn_live, save
+from edge.cli.calibrate.postures import blocks_before, learn_live, save
 from edge.sampling.calibration.calibrator import KNOWN_KG, Step
 from edge.sampling.live import LiveChair
 from edge.settings import Settings

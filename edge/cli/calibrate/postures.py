@@ -1,23 +1,23 @@
 """`smartseat calibrate postures`."""
 
 import math
-from collections.abc import Callable, Iterable
+import time
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
 import click
 from msgspec.structs import replace
 
-from edge.cli.calibrate.cues import blocks_before
-from edge.cli.from_option import from_option, without_references
-from edge.cli.options import config_option, state_dir, state_option, virtual_option
-from edge.evaluation.labelled_postures import labelled_readings, teach_from
-from edge.evaluation.records import Record
+from drivers.virtual.scenarios import REHEARSAL, next_cue_s
+from edge.cli.options import config_option, from_option, state_dir, state_option, virtual_option
+from edge.evaluation.measures.posture import labelled_readings, teach_from
+from edge.evaluation.records import Record, without_references
 from edge.learnt import Learnt
 from edge.learnt.postures import TaughtPostures
 from edge.monitor import Monitor
 from edge.reading import POSTURES, Posture
-from edge.sampling.live import open_chair
+from edge.sampling.live import LiveChair, open_chair
 from edge.sampling.source import Source
 from edge.settings import Settings
 from edge.settings.loader import load_settings
@@ -113,3 +113,15 @@ def save(taught: TaughtPostures, folder: Path) -> None:
         f"Learnt the five postures on {len(taught.pads)} pads, and saved them in"
         f" {folder / taught.FILE_NAME}."
     )
+
+
+def blocks_before(chair: LiveChair, instruction: str) -> Iterator[Block]:
+    """Those that show the chair as it was. `instruction` names a step or a posture."""
+    if not chair.virtual:  # samples queue up during a prompt
+        asked_s = time.monotonic()
+        while chair.monotonic_at(chair.raw.until_s) < asked_s:
+            yield from filter(None, [chair.read(1.0)])
+    elif chair.scenario == REHEARSAL:
+        cue_s = next_cue_s(instruction, chair.raw.until_s)
+        while chair.raw.until_s < cue_s:
+            yield from filter(None, [chair.read(1.0)])

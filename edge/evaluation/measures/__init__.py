@@ -1,5 +1,5 @@
-"""One module for each thing that can be scored.
+"""The things that `smartseat evaluate` can score.
 
-Each has `score(records, settings, learnt, methods) -> Iterator[Score]`, which is given one set and
-yields nothing if that set has no reference for it.
+Each `score_NAME(records, settings, learnt, methods)` is given one set of recordings, and yields a
+`Score` for each method, or nothing if the set has no reference for it.
 """

@@ -8,19 +8,19 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
 from edge.dry_run import add_alarms, urgent_pages
-from edge.evaluation.records import Record
-from edge.evaluation.scores import Score
+from edge.evaluation.records import Record, Score, each_method
 from edge.learnt import Learnt
 from edge.monitor import Monitor
-from edge.reading import Event
+from edge.reading import Event, Reading
 from edge.sampling.recording import Recording
 from edge.settings import Settings
+from edge.sitting.fall.stage import has_rows_to_time
 
 # A page this long before a marked emergency is for it: an incident's span begins at the old page.
 EARLY_S = 120.0
 
 
-def score(
+def score_alarms(
     records: Sequence[Record], settings: Settings, learnt: Learnt, methods: Collection[str]
 ) -> Iterator[Score]:
     if methods and "default" not in methods:
@@ -66,3 +66,27 @@ def _count(record: Record, settings: Settings, learnt: Learnt) -> Counter[str]:
         paged=sum(map(any, due)),
         false_pages=len(pages_s) - sum(map(any, zip(*due, strict=True))),
     )
+
+
+def score_falls(
+    records: Sequence[Record], settings: Settings, learnt: Learnt, methods: Collection[str]
+) -> Iterator[Score]:
+    """Counts false fall warnings. Nobody falls in a set that has posture references."""
+    if not any(record.spans("posture") for record in records):
+        return
+    can_time_rows = all(has_rows_to_time(Recording(record.path).channels) for record in records)
+    for method, chosen in each_method(settings, "fall", methods):
+        if method != "drain" and not can_time_rows:
+            continue
+        events: Counter[str] = Counter()
+        seated_s = 0
+        for record in records:
+            outputs = record.run(chosen, learnt)
+            events.update(out.event for out in outputs if isinstance(out, Event))
+            seated_s += sum(isinstance(out, Reading) and bool(out.occupied) for out in outputs)
+        figures: dict[str, float | None] = {
+            "warnings": events["fall_warning"],
+            "possible_falls": events["possible_fall"],
+            "seated_hours": round(seated_s / 3600, 2),
+        }
+        yield Score("falls", method, figures)

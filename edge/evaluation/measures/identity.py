@@ -5,8 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
 from edge.enrolment import timed_sittings
-from edge.evaluation.records import Record
-from edge.evaluation.scores import Score, percent
+from edge.evaluation.records import Record, Score, percent
 from edge.learnt import Learnt
 from edge.learnt.people import People, Person, Traits
 from edge.sampling.recording import Recording
@@ -17,7 +16,7 @@ HOUSEHOLD = 4
 HOUSEHOLDS = 500
 
 
-def score(
+def score_identity(
     records: Sequence[Record], settings: Settings, learnt: Learnt, methods: Collection[str]
 ) -> Iterator[Score]:
     if methods and "default" not in methods:

@@ -14,8 +14,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from edge.evaluation.records import Record, Span, answer_for
-from edge.evaluation.scores import Score, each_method, percent
+from edge.evaluation.records import Record, Score, Span, answer_for, each_method, percent
 from edge.learnt import Learnt
 from edge.learnt.cuffs import Cuffs, is_possible
 from edge.monitor import Monitor
@@ -38,7 +37,7 @@ class _Window(NamedTuple):
     answer: Pressures | None
 
 
-def score(
+def score_pressure(
     records: Sequence[Record], settings: Settings, learnt: Learnt, methods: Collection[str]
 ) -> Iterator[Score]:
     settings = replace(settings, pressure=replace(settings.pressure, enabled=True))

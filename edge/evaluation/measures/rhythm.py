@@ -7,8 +7,7 @@ from msgspec.structs import replace
 
 from drivers.channels import BEAT_INTERVALS
 from edge.clock import DAY_S
-from edge.evaluation.records import Record, Span, answer_for
-from edge.evaluation.scores import Score, each_method, percent
+from edge.evaluation.records import Record, Score, Span, answer_for, each_method, percent
 from edge.learnt import Learnt
 from edge.reading import Event, Reading
 from edge.sampling.recording import Recording
@@ -22,7 +21,7 @@ class Verdict(NamedTuple):
     af: bool | None
 
 
-def score(
+def score_rhythm(
     records: Sequence[Record], settings: Settings, learnt: Learnt, methods: Collection[str]
 ) -> Iterator[Score]:
     labelled = [record for record in records if record.spans("af")]

@@ -5,8 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 
 from drivers.channels import GYRO
-from edge.evaluation.records import Record
-from edge.evaluation.scores import Score, each_method, percent
+from edge.evaluation.records import Record, Score, each_method, percent
 from edge.learnt import Learnt
 from edge.sampling.recording import Recording
 from edge.settings import Settings
@@ -17,7 +16,7 @@ EVERY_S = 0.1
 FASTEST_DPS = 60.0
 
 
-def score(
+def score_tilt(
     records: Sequence[Record], settings: Settings, learnt: Learnt, methods: Collection[str]
 ) -> Iterator[Score]:
     references = [(r, _reference(r)) for r in records if r.spans("pitch_deg")]

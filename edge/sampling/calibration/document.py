@@ -5,7 +5,7 @@ from typing import ClassVar, Self
 import msgspec
 
 from drivers.channels import WEIGHT
-from drivers.virtual import transducers
+from drivers.virtual.chair import SCALE_COUNTS_PER_KG, SCALE_EMPTY_COUNTS, pad_response
 from drivers.wiring import Wiring
 from edge.documents import Document
 
@@ -40,10 +40,9 @@ class VirtualCalibration(Calibration, frozen=True):
     @classmethod
     def as_shipped(cls, wiring: Wiring) -> Self:
         scales = {
-            pad: Scale(unit, *transducers.pad_response(pad, unit))
-            for pad, unit in wiring.pad_units.items()
+            pad: Scale(unit, *pad_response(pad, unit)) for pad, unit in wiring.pad_units.items()
         }
-        weight = Scale(WEIGHT_UNIT, transducers.SCALE_EMPTY_COUNTS, transducers.SCALE_COUNTS_PER_KG)
+        weight = Scale(WEIGHT_UNIT, SCALE_EMPTY_COUNTS, SCALE_COUNTS_PER_KG)
         return cls(scales | {WEIGHT: weight})
 
 

@@ -5,16 +5,15 @@ import sys
 from contextlib import suppress
 
 from drivers.buses import LinuxBuses
-from edge.sampling.sampler import real
-from edge.sampling.sampler.link import Link
-from edge.sampling.sampler.messages import Plan
+from edge.sampling.sampler.chips import sample_real_chips
+from edge.sampling.sampler.messages import Link, Plan
 
 
 def main() -> None:
     link = Link()
     plan = next(request for request in link.requests_until(math.inf) if isinstance(request, Plan))
     if plan.scenario is None:
-        real.sample(plan, link, LinuxBuses())
+        sample_real_chips(plan, link, LinuxBuses())
     else:
         # numpy.random would load OpenSSL, a tenth of this process, for hashes that it never uses.
         sys.modules["_hashlib"] = None  # type: ignore[assignment]

@@ -1,6 +1,14 @@
-"""What the daemon and the sampler say to each other, over the sampler's stdin and stdout."""
+"""The messages between the daemon and the sampler, and the sampler's end of the pipes.
 
+Each is MessagePack behind a length prefix, on the sampler's stdin or stdout. If the daemon dies the
+pipes close, which ends the sampler.
+"""
+
+import os
+import select
 import struct
+import time
+from collections.abc import Iterator
 from typing import Generic, Literal, TypeVar
 
 import msgspec
@@ -83,3 +91,28 @@ class Unframer(Generic[M]):
         content = self._buffer[_LENGTH.size : end]
         del self._buffer[:end]
         return self._decoder.decode(content)
+
+
+class Link:
+    def __init__(self) -> None:
+        self._requests: Unframer[Request] = Unframer(msgspec.msgpack.Decoder(Request))
+        self._output = os.dup(1)
+        os.dup2(2, 1)  # a library that prints must not get into the reports
+
+    def requests_until(self, deadline_s: float) -> Iterator[Request]:
+        """Whatever arrives before `time.monotonic` reaches the deadline."""
+        while True:
+            while (request := self._requests.next()) is not None:
+                yield request
+            wait_s = min(max(0.0, deadline_s - time.monotonic()), 3600.0)
+            if select.select([0], [], [], wait_s)[0]:
+                if not (data := os.read(0, 65536)):
+                    raise EOFError
+                self._requests.feed(data)
+            elif time.monotonic() >= deadline_s:
+                return
+
+    def send(self, report: Report) -> None:
+        rest = memoryview(framed(report))
+        while rest:
+            rest = rest[os.write(self._output, rest) :]

@@ -3,21 +3,19 @@
 import math
 import time
 
-from drivers.clock import Pace
-from drivers.virtual.clock import VirtualClock
+from drivers.clock import Pace, VirtualClock
 from drivers.virtual.rig import VirtualRig
 from drivers.virtual.scenarios import simulate
-from edge.sampling.sampler.chips import Chips
-from edge.sampling.sampler.link import Link
+from edge.sampling.sampler.chips import Chips, Scheduler
 from edge.sampling.sampler.messages import (
     REPORT_PHASE_S,
     REPORTS_PER_S,
     FailureRequest,
     FingerRequest,
+    Link,
     Plan,
     SensorFailureRequest,
 )
-from edge.sampling.sampler.scheduler import Scheduler
 
 
 def sample(plan: Plan, link: Link, scenario: str) -> None:

@@ -1,15 +1,174 @@
-"""Combines the traits' evidence into one answer with a confidence."""
+"""Compares a sitting's traits with each enrolled person's, and names the likeliest.
+
+Weight, the way of sitting down and the pattern of load each give a log likelihood ratio of "this
+person" against "a stranger", and the ratios are added. A trait is modelled as Student's t around
+the person's mean, so that one odd value counts against them without ruling them out. Its spread is
+estimated from their own sittings, pooled with the household's while they have few.
+"""
 
 import math
+from collections.abc import Callable, Mapping, Sequence
+from statistics import fmean
 from typing import NamedTuple
 
+import numpy as np
+
+from drivers.channels import CUSHION_PADS
 from edge.learnt.people import People, Person, Traits
 from edge.settings.identity import IdentitySettings
-from edge.sitting.identity.evidence import sit_down_evidence, weight_evidence
-from edge.sitting.identity.pattern import pattern_evidence
+
+_PEAK_DENSITY = 0.39
+_HOUSEHOLD_SITTINGS = 3  # what the household's spread is worth, in a person's own sittings
+_WIDEST = 3.0  # times the assumed spread, so that one wrong sitting cannot let everybody in
+_SEAT_SHARE_SPREAD = 0.07
+# Nobody rocks or shuffles every time, so doing without counts only this much against them.
+_SKIPPED_HABIT = -2.5
+_NO_HABIT = 0.7  # of a compressed value
+
+# Spreads are of asinh(load). A back is placed less repeatably than a seat.
+_ASSUMED_SPREAD = 0.1
+_ASSUMED_SITTINGS = 0.2  # little, because every pad of a sitting tells of its spread
+_LEAST_SPREAD = 0.025
+_BACKREST_SPREAD = 1.5
+_CREPT_SPREAD = 0.06
+_MOST_CREEP = 2.0
+# The surprise per pad at which a pattern is as likely to be a stranger's.
+_EVEN_SURPRISE = 1.8
+# Neighbouring pads move together, so that many are worth no more than this many.
+_INDEPENDENT_PADS = 6
 
 # Much of a pattern is the chair's and not the sitter's, so it cannot alone prove who this is.
 _MOST_PATTERN_EVIDENCE = 1.4
+
+
+class Trait(NamedTuple):
+    value: Callable[[Traits], float | None]
+    assumed: float  # the spread of one person's sittings, until there are several
+    least: float  # however alike those happen to be
+    population: float  # the range over which strangers are spread
+
+    def evidence(self, sitting: Traits, person: Person, everyone: Sequence[Person]) -> float | None:
+        """None if the sitting or the profile lacks this trait."""
+        value, known = self.value(sitting), self._known(person)
+        if value is None or not known:
+            return None
+        spread = self._spread(known, [values for p in everyone if (values := self._known(p))])
+        return self.log_odds(value - fmean(known), spread, len(known))
+
+    def log_odds(self, error: float, spread: float, sittings: int) -> float:
+        match = math.log(_PEAK_DENSITY * self.population / spread)
+        return match - surprise(error / spread, sittings)
+
+    def _known(self, person: Person) -> list[float]:
+        return [value for value in map(self.value, person.sittings) if value is not None]
+
+    def _spread(self, own: list[float], household: list[list[float]]) -> float:
+        repeats = sum(len(values) - 1 for values in household)
+        typical = (self.assumed**2 + sum(map(_squares, household))) / (1 + repeats)
+        weight = _HOUSEHOLD_SITTINGS
+        spread = math.sqrt((weight * typical + _squares(own)) / (weight + len(own) - 1))
+        return min(max(spread, self.least), _WIDEST * self.assumed) * math.sqrt(1 + 1 / len(own))
+
+
+def surprise(deviations: float, sittings: int) -> float:
+    """How much less likely than the mean a value is. The tails thin as more sittings are known."""
+    freedom = min(2 + 2 * sittings, 12)
+    return (freedom + 1) * math.log(math.hypot(1, deviations / math.sqrt(freedom)))
+
+
+def _squares(values: list[float]) -> float:
+    mean = fmean(values)
+    return sum((value - mean) ** 2 for value in values)
+
+
+def _compressed(field: str, knee: float) -> Callable[[Traits], float | None]:
+    """Values then differ by their difference below the knee, and by their ratio above it."""
+
+    def value(sitting: Traits) -> float | None:
+        measured = getattr(sitting.sit_down, field, None)
+        return None if measured is None else math.asinh(measured / knee)
+
+    return value
+
+
+def _log_cushion_load(sitting: Traits) -> float | None:
+    """None once the pads may have crept."""
+    loads = [load for pad, load in sitting.pads.items() if pad in CUSHION_PADS]
+    return math.log(fmean(loads)) if sitting.fresh and sum(loads) > 0 else None
+
+
+_WEIGHT_KG = Trait(lambda sitting: sitting.weight_kg, assumed=1.2, least=0.6, population=40.0)
+# Its range is understated, because the pattern has counted some of this already.
+_CUSHION_LOAD = Trait(_log_cushion_load, assumed=0.04, least=0.02, population=0.4)
+_LANDING = (
+    Trait(_compressed("duration_s", 0.2), assumed=0.2, least=0.09, population=1.4),
+    Trait(_compressed("impact", 0.15), assumed=0.2, least=0.09, population=1.4),
+)
+# Most people have none of these, so sharing that lack says little.
+_HABITS = (
+    Trait(_compressed("half_rise", 0.1), assumed=0.3, least=0.15, population=0.7),
+    Trait(_compressed("rocking", 0.08), assumed=0.3, least=0.15, population=0.7),
+    Trait(_compressed("shuffling", 0.08), assumed=0.3, least=0.15, population=0.7),
+)
+
+
+def weight_evidence(
+    sitting: Traits, person: Person, everyone: Sequence[Person], seat_share: float
+) -> float | None:
+    """None if the two have no weight to compare. The cushion stands in for load cells."""
+    trait = _CUSHION_LOAD if sitting.weight_kg is None else _WEIGHT_KG
+    measured = trait.evidence(sitting, person, everyone)
+    if measured is None and sitting.weight_kg and (body_kg := person.typed_weight_kg):
+        error_kg = sitting.weight_kg - seat_share * body_kg
+        return _WEIGHT_KG.log_odds(error_kg, _SEAT_SHARE_SPREAD * body_kg, sittings=1)
+    return measured
+
+
+def sit_down_evidence(sitting: Traits, person: Person, everyone: Sequence[Person]) -> float | None:
+    if not (sitting.sit_down and any(known.sit_down for known in person.sittings)):
+        return None
+    landing, habits = (
+        sum(trait.evidence(sitting, person, everyone) or 0.0 for trait in traits)
+        for traits in (_LANDING, _HABITS)
+    )
+    settled_at_once = all((habit.value(sitting) or 0.0) < _NO_HABIT for habit in _HABITS)
+    return landing + (max(habits, _SKIPPED_HABIT) if settled_at_once else habits)
+
+
+def pattern_evidence(sitting: Traits, person: Person) -> float | None:
+    """A log of the odds, or None if the two have no pad in common."""
+    with_pads = [known for known in person.sittings if known.pads.keys() & sitting.pads.keys()]
+    alike = [known for known in with_pads if known.fresh == sitting.fresh]
+    known = alike or with_pads
+    pads = [pad for pad in sitting.pads if any(pad in other.pads for other in known)]
+    if not pads:
+        return None
+    usual = {pad: [other.pads[pad] for other in known if pad in other.pads] for pad in pads}
+    gain = 1.0 if alike else _creep_gain(sitting, {pad: fmean(usual[pad]) for pad in pads})
+    errors = [math.asinh(gain * sitting.pads[p]) - np.arcsinh(usual[p]).mean() for p in pads]
+    spreads = _spreads(usual, _LEAST_SPREAD if alike else _CREPT_SPREAD)
+    mean = fmean(surprise(deviations, len(known)) for deviations in np.divide(errors, spreads))
+    return (_EVEN_SURPRISE - mean) * min(len(pads), _INDEPENDENT_PADS)
+
+
+def _creep_gain(sitting: Traits, usual: Mapping[str, float]) -> float:
+    """Pads read higher the longer they are sat on. This undoes as much as creep could explain."""
+    now, then = sum(sitting.pads[pad] for pad in usual), sum(usual.values())
+    if now <= 0 or then <= 0:
+        return 1.0
+    lowest, highest = (1.0, _MOST_CREEP) if sitting.fresh else (1 / _MOST_CREEP, 1.0)
+    return min(max(then / now, lowest), highest)
+
+
+def _spreads(usual: Mapping[str, list[float]], least: float) -> list[float]:
+    """Each pad's own scatter, drawn halfway towards that of all the pads."""
+    counts = np.array([len(loads) for loads in usual.values()])
+    squares = np.array([np.arcsinh(loads).var() for loads in usual.values()]) * counts
+    assumed = _ASSUMED_SPREAD * np.where(np.isin(list(usual), CUSHION_PADS), 1, _BACKREST_SPREAD)
+    own = (_ASSUMED_SITTINGS * assumed**2 + squares) / (_ASSUMED_SITTINGS + counts - 1)
+    variances = np.maximum((own + np.median(own)) / 2, least**2)
+    spreads: list[float] = np.sqrt(variances * (1 + 1 / counts)).tolist()
+    return spreads
 
 
 class Match(NamedTuple):

@@ -14,10 +14,9 @@ from edge.settings.posture import PostureSettings
 from edge.signals.blocks import Floats
 from edge.sitting.pads import PadLoads
 from edge.sitting.posture.default import default_probabilities
-from edge.sitting.posture.lean import lean_degree
 from edge.sitting.posture.taught import TaughtModel
 from edge.sitting.posture.teaching import PostureCapture
-from edge.sitting.posture.zones import has_both_sides, zones_of
+from edge.sitting.posture.zones import has_both_sides, lean_degree, zones_of
 from edge.stage import TICKS_PER_S
 
 _CLASSIFY_EVERY_TICKS = 5

@@ -1,7 +1,12 @@
-"""Corrects the default by as little as it takes to agree with what the chair was taught.
+"""Adapts the default posture model to a chair that has been taught the five postures.
 
-Much of an example is its teacher's own way of sitting. So teaching is followed closely only near
-the examples, and elsewhere in proportion to how badly the default suits the chair.
+The examples come from one teacher, and much in them is that person's own way of sitting. So the
+default is corrected as little as possible, in two steps:
+
+- Each row gets a direction: it follows a sideways lean, opposes it or ignores it. A row can oppose
+  it when the hips slide opposite to the shoulders, or when two wires are crossed.
+- Kernel logistic regression corrects the rest. It follows the examples closely only near them, and
+  elsewhere in proportion to how badly the default fits this chair.
 """
 
 import math
@@ -13,10 +18,30 @@ from drivers.channels import CUSHION_PADS, PADS
 from edge.learnt.postures import TaughtPostures
 from edge.reading import POSTURES
 from edge.signals.blocks import Floats
-from edge.sitting.posture.default import default_probabilities, network_for, rows_of, softmax
-from edge.sitting.posture.mirror import MIRRORED_PADS, MIRRORED_POSTURES
-from edge.sitting.posture.sides import agreement, fit_senses, probabilities_with
+from edge.sitting.posture.default import (
+    Network,
+    default_probabilities,
+    network_for,
+    rows_of,
+    softmax,
+)
 from edge.sitting.posture.zones import zones_of
+
+_OPPOSITE = {"left": "right", "right": "left"}
+
+MIRRORED_PADS = np.array(
+    [
+        PADS.index(f"{row}_{_OPPOSITE.get(side, side)}")
+        for row, side in (pad.rsplit("_", 1) for pad in PADS)
+    ]
+)
+MIRRORED_POSTURES = np.array([POSTURES.index(_OPPOSITE.get(name, name)) for name in POSTURES])
+
+_DIRECTIONS = (1.0, 0.0, -1.0)  # follows the lean, says nothing, opposes it
+# What ignoring a row must gain in agreement. Reversing one must gain twice as much.
+_DIRECTION_COST = 0.05
+# Added to a probability, so that no one example can count for too much.
+_AGREEMENT_FLOOR = 0.05
 
 # How freely each kind of correction is made. People differ far more in how they spread their load
 # between the rows than in which way it moves when they lean.
@@ -26,13 +51,45 @@ _NEAR_EXAMPLES = 5.0
 _NEAR = 0.15  # a squared distance, as a share of the examples' variance
 # On a chair that it was not fitted on, the default is surer than it should be.
 _DEFAULT_WEIGHT = 0.7
-_DOUBT = 0.02
+_PRIOR_FLOOR = 0.02
 # Where the default agrees with the examples less than this, the cause is the chair.
 _USUAL_AGREEMENT = -1.0
 _MISFIT_POWER = 2.0
 _MOST_FITTED = 30  # examples of each posture; the cost grows with the cube
 _STEPS = 40
 _LIGHTEST_LOAD = 0.2
+
+
+def fit_directions(network: Network, rows: Floats, targets: Floats) -> Floats:
+    """One direction for each row, changing one row at a time for as long as that pays."""
+
+    def worth(directions: Floats) -> float:
+        probabilities = probabilities_with(directions, network, rows)
+        return agreement(probabilities, targets) - _DIRECTION_COST * float((1 - directions).sum())
+
+    directions = np.ones(rows.shape[-2])
+    while True:
+        changes = [
+            np.where(row, direction, directions)
+            for row in np.eye(len(directions))
+            for direction in _DIRECTIONS
+        ]
+        best = max([directions, *changes], key=worth)
+        if best is directions:
+            return directions
+        directions = best
+
+
+def probabilities_with(directions: Floats, network: Network, rows: Floats) -> Floats:
+    """The default's answer. `rows` has the axes example, row and side."""
+    means = rows.mean(axis=-1, keepdims=True)
+    turned = means + directions[:, np.newaxis] * (rows - means)
+    return network.probabilities(np.arcsinh(turned).reshape(len(rows), -1))
+
+
+def agreement(probabilities: Floats, targets: Floats) -> float:
+    """The mean log probability of the right posture. `targets` holds each example's share."""
+    return float((targets * np.log(probabilities + _AGREEMENT_FLOOR)).sum() / targets.sum())
 
 
 class TaughtModel:
@@ -66,7 +123,7 @@ class _Correction:
         self._pads = list(pads)
         self._used = np.isin(range(len(PADS)), pads)
         self._network = network_for(zones_of(np.where(self._used, 1.0, np.nan)))
-        self._senses = fit_senses(self._network, self._rows(loads), targets)
+        self._directions = fit_directions(self._network, self._rows(loads), targets)
         shortfall = max(_USUAL_AGREEMENT - agreement(self._default(loads), targets), 0.0)
         misfit = math.exp(_MISFIT_POWER * shortfall)
         if self._used[MIRRORED_PADS[self._pads]].all():
@@ -89,10 +146,10 @@ class _Correction:
         return np.array([rows_of(zones_of(row)) for row in np.where(self._used, loads, np.nan)])
 
     def _default(self, loads: Floats) -> Floats:
-        return probabilities_with(self._senses, self._network, self._rows(loads))
+        return probabilities_with(self._directions, self._network, self._rows(loads))
 
     def _prior(self, loads: Floats) -> Floats:
-        return _DEFAULT_WEIGHT * np.log(self._default(loads) + _DOUBT)
+        return _DEFAULT_WEIGHT * np.log(self._default(loads) + _PRIOR_FLOOR)
 
     def _features(self, loads: Floats) -> Floats:
         """Loads relative to the cushion's mean, which cancels weight and creep."""

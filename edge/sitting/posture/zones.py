@@ -1,4 +1,8 @@
-"""Any layout of pads as the same few zones, so that one model serves every chair."""
+"""Reduces any layout of pads to the same few zones, and measures the lean from them.
+
+Chairs differ in which pads they have, and pads fail. Each row becomes a left and a right load, with
+neighbours standing in for missing pads, so that one posture model serves every chair.
+"""
 
 import math
 from collections.abc import Iterable
@@ -6,6 +10,8 @@ from statistics import fmean
 from typing import NamedTuple
 
 from drivers.channels import PADS
+from edge.reading import Degree, Posture
+from edge.settings.posture import PostureSettings
 from edge.signals.blocks import Floats
 
 _STUCK_LOAD = 0.02
@@ -115,3 +121,21 @@ def _mean(one: Sides | None, other: Sides | None) -> Sides | None:
 def _shift(towards: float, away: float) -> float:
     towards, away = max(towards, 0.0), max(away, 0.0)
     return (towards - away) / (towards + away) if towards + away else 0.0
+
+
+def lean_degree(posture: Posture, zones: Zones, settings: PostureSettings) -> Degree | None:
+    if posture == "upright":
+        return None
+    return "marked" if _is_marked(posture, zones, settings) else "slight"
+
+
+def _is_marked(posture: Posture, zones: Zones, settings: PostureSettings) -> bool:
+    cushion, backrest = zones
+    if posture in ("left", "right"):
+        surface = cushion or backrest
+        leftward = surface.side_shift if surface else 0.0
+        return (leftward if posture == "left" else -leftward) >= settings.marked_side_shift
+    if posture == "forward" and backrest:
+        return backrest.mean < settings.let_go_load
+    # A slouch slides the pelvis forward, so it too shows as load on the front of the cushion.
+    return cushion is not None and cushion.front_shift >= settings.marked_front_shift

@@ -15,8 +15,7 @@ from edge.vitals.breathing.baseline import CLEAR_QUALITY, BaselineMemory, Baseli
 from edge.vitals.breathing.extremes import Extremes
 from edge.vitals.breathing.grid import RATE_HZ, UPDATE_S, WINDOW_S, Grid
 from edge.vitals.breathing.pause import PauseWatch, Phase
-from edge.vitals.breathing.peak_count import two_pass_count
-from edge.vitals.breathing.plain import plain_count
+from edge.vitals.breathing.textbook import plain_count, two_pass_count
 from edge.vitals.breathing.trace import Trace, trace_of_breaths, trace_of_pause
 from edge.vitals.breathing.window import Window, make_window
 from edge.vitals.contact import BodyContact

@@ -1,4 +1,9 @@
-"""The stretch of the grid that one estimate is made from."""
+"""Prepares the window of samples for one breathing estimate, and merges its channels into one wave.
+
+The channels differ in unit, gain and sign, and a shift of weight can dwarf a breath. So each is
+differenced and scaled by its usual step, which makes a jolt a few large values that can be clipped.
+After filtering, the first principal component combines the channels and aligns their signs.
+"""
 
 from typing import NamedTuple
 
@@ -10,6 +15,10 @@ from edge.vitals.breathing.grid import RATE_HZ
 # A channel with samples for less of the window than this is left out.
 LEAST_COVER = 0.6
 USUAL_QUANTILE = 0.85
+
+LONGEST_LAG = 14 * RATE_HZ
+# More channels than this add noise and time, and little else.
+MOST_CHANNELS = 8
 
 
 class Window(NamedTuple):
@@ -60,3 +69,28 @@ def steps_of(rows: Floats) -> Floats:
 def per_minute(interval: float) -> float:
     """The rate of something that comes every `interval` points."""
     return 60 * RATE_HZ / interval
+
+
+def merge(waves: Floats, weights: Floats) -> tuple[Floats, int]:
+    """The weighted waves' first principal component, which aligns their signs.
+
+    It rises with the channel that gave most to it, whose row is returned too.
+    """
+    best = np.argsort(weights)[-MOST_CHANNELS:]
+    chosen = waves[best]
+    weighted = chosen * np.sqrt(weights[best] / ((chosen**2).sum(axis=1) + 1e-12))[:, None]
+    shares = np.linalg.eigh(weighted @ weighted.T).eigenvectors[:, -1]
+    leader = np.abs(shares).argmax()
+    return shares @ weighted * np.sign(shares[leader]), int(best[leader])
+
+
+def periodicity(correlation: Floats) -> Floats:
+    """From 0 to 1: the highest that an autocorrelation comes back after it has crossed zero."""
+    count = correlation.shape[-1]
+    lags = np.arange(min(LONGEST_LAG, count // 2))
+    # Most of the loss of overlap is made good; all of it would favour long lags, which are noisy.
+    level = (correlation[..., :1] + 1e-12) * (1 - lags / count) ** 0.7
+    scaled = correlation[..., : len(lags)] / level
+    crossed = np.minimum.accumulate(scaled, axis=-1) < 0
+    heights: Floats = np.where(crossed, scaled, 0).max(axis=-1).clip(0, 1)
+    return heights

@@ -1,4 +1,9 @@
-"""The heart rate from the optical sensor: counted while all is still, tracked through motion."""
+"""Heart rate from the armrest's optical sensor (photoplethysmography).
+
+While the chair is still, single beats are counted (`counting`), which works for an irregular pulse
+too. Motion distorts the beats, so the rate is then tracked in the spectrum (`motion`). A tracker
+finds a peak even in noise, so its answer is used only while the spectrum is unlike that of noise.
+"""
 
 import math
 
@@ -8,16 +13,20 @@ from drivers.channels import ACCEL, OPTICAL
 from edge.reading import Reading, Reason
 from edge.settings.heart import HeartSettings
 from edge.signals.blocks import Floats
+from edge.signals.filters import standardised, taper
 from edge.signals.history import History
 from edge.vitals.contact import touched_optical_channels, why_untouched
 from edge.vitals.heart import counting, motion
 from edge.vitals.heart.estimate import AVERAGE_S, FRAME_S, HOP_S, Estimate, live_rows
-from edge.vitals.heart.noise import MOST_FROM_NOISE, structure
 
 _COUNTED_S = 36.0
 # Frames that are unlike noise earn credit, which carries the tracker through some that are not.
 _LEAST_CREDIT = 0.2
 _MOST_CREDIT = 1.5
+
+_BAND_HZ = (0.1, 8.0)
+_STEEPEST = -2.2  # brown noise falls as the square of the frequency
+MOST_FROM_NOISE = 0.22
 
 
 def pulse_channels(history: History, seated_s: float) -> tuple[str, ...] | Reason:
@@ -92,3 +101,24 @@ class ArmrestRate:
     def _if_good(self, estimate: Estimate | None) -> Estimate | None:
         good = estimate is not None and estimate.quality >= self._settings.min_armrest_quality
         return estimate if good else None
+
+
+def is_noise(light: Floats, rate_hz: float) -> bool:
+    return structure(light, rate_hz) < 2 * MOST_FROM_NOISE
+
+
+def structure(light: Floats, rate_hz: float) -> float:
+    """How far the spectrum departs from a power law: about 0 for white, pink and brown noise.
+
+    A pulse and a moving limb both raise a hump or peaks above any such line, and score about 1.
+    """
+    slope = standardised(np.diff(light))
+    hz = np.fft.rfftfreq(len(slope), 1 / rate_hz)
+    band = (hz > _BAND_HZ[0]) & (hz < _BAND_HZ[1])
+    power = np.abs(np.fft.rfft(slope * taper(len(slope), 0.5))[band]) ** 2
+    level = np.log(power / np.sin(np.pi * hz[band] / rate_hz) ** 2 + 1e-12)
+    log_hz = np.log(hz[band]) - np.log(hz[band]).mean()
+    exponent = max(level @ log_hz / (log_hz @ log_hz), _STEEPEST)
+    residual = level - level.mean() - exponent * log_hz
+    # Euler's constant is what this comes to for the scatter of a noise spectrum.
+    return float(np.log(np.exp(residual).mean()) - np.euler_gamma)

@@ -14,7 +14,7 @@ import numpy as np
 
 from edge.reading import Event, Reading, Reason
 from edge.signals.blocks import Flags, Floats
-from edge.signals.peaks import local_maxima
+from edge.signals.filters import local_maxima
 from edge.signals.vibration import POINTS_PER_S, Vibration
 from edge.vitals.contact import BodyContact
 from edge.vitals.heart.estimate import SLOWEST_BPM

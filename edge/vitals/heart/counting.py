@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from edge.signals.blocks import Floats, Indices
-from edge.signals.filters import band_pass, standardised
-from edge.signals.peaks import local_maxima, refine_peaks
+from edge.signals.filters import band_pass, local_maxima, refine_peaks, standardised
 from edge.vitals.heart.estimate import FASTEST_BPM, FRAME_S, Estimate
 
 RATE_HZ = 50.0

@@ -1,6 +1,16 @@
-"""The heart rate without contact, from the vibration channels and the IMU."""
+"""Heart rate without contact (ballistocardiography), from the vibration channels and the IMU.
+
+A heartbeat shakes the body in a shape that differs with every person, posture and sensor, so single
+beats cannot be matched to a template. But it always repeats, which puts harmonics of the heart rate
+into the spectrum of the signal and of its envelope.
+
+For each frame, the channels' spectra are whitened and merged, and each candidate rate is scored by
+a harmonic comb. A Viterbi search follows the best rate from frame to frame. The result is withheld
+if a motor, breathing, a multiple of the true rate or random knocks could explain it.
+"""
 
 from collections import deque
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +18,37 @@ import numpy as np
 from drivers.channels import ACCEL, GYRO, is_vibration
 from edge.reading import Reading, Reason
 from edge.settings.heart import HeartSettings
-from edge.signals.blocks import Floats
+from edge.signals.blocks import Floats, Indices
+from edge.signals.filters import standardised, taper
 from edge.signals.history import History
-from edge.vitals.heart import harmonics
-from edge.vitals.heart.estimate import AVERAGE_S, FRAME_S, HOP_S, Estimate, live_rows
-from edge.vitals.heart.harmonics import RATES_BPM
-from edge.vitals.heart.path import BestPath
+from edge.vitals.heart.estimate import (
+    AVERAGE_S,
+    FASTEST_BPM,
+    FRAME_S,
+    HOP_S,
+    SLOWEST_BPM,
+    Estimate,
+    live_rows,
+)
+
+RATE_HZ = 50.0
+RATES_BPM = np.geomspace(SLOWEST_BPM, FASTEST_BPM, 211)  # 1 % apart
+HARMONICS = 5
+
+_COUNT = round(FRAME_S * RATE_HZ)
+_PADDED = 1024
+_HZ = np.fft.rfftfreq(_PADDED, 1 / RATE_HZ)[:330]  # up to 16 Hz
+_LOWEST_HZ = 0.4  # breathing drowns all below it
+_TAPER = taper(_COUNT, 0.5)
+_ENVELOPE_BAND_HZ = (3.5, 22.0)
+_WHITENING_HZ = 1.0
+_LOUDEST_LINE = 100.0  # times the floor: a machine's hum counts no more than a clear harmonic
+_NOISE_SCORE = 0.45  # the spread of an unscaled comb's score, for Gaussian noise of any colour
+
+_REACH = 11  # the furthest that a path moves between frames, in states; further is a jump
+_JUMP_COST = 14.0
+_MOVES = np.arange(-_REACH, _REACH + 1)
+_MOVE_COSTS = np.abs(_MOVES) / 5 + (_MOVES / 5) ** 2 / 2
 
 _FRAMES = round((AVERAGE_S - FRAME_S) / HOP_S) + 1
 _LEAST_FRAMES = 5
@@ -30,6 +65,115 @@ _LEAST_OVERTONE_SCORE = 2.0
 # At a quality of 1, and less in proportion: the fainter a rhythm, the more orderly it must be.
 _MOST_UNEVENNESS = 1.2
 _MOST_WANDER = 4.0  # steps of RATES_BPM in a hop
+
+
+class Spectra(NamedTuple):
+    """The first two are of each channel, and then of each channel's envelope."""
+
+    whitened: Floats  # how far each bin stands above the floor around it
+    coherence: Floats  # between each pair, from 0 to 1
+    energies: Floats  # of each channel through the frame, with a mean of 1
+
+
+def whitened_spectra(signals: Floats) -> Spectra:
+    # Differencing keeps breathing, which is far stronger, from leaking over the harmonics.
+    slopes = standardised(np.diff(signals, prepend=signals[:, :1]))
+    envelopes = np.abs(np.fft.ifft(np.fft.rfft(slopes) * _envelope_gain(), _COUNT))
+    rows = np.concatenate((slopes, standardised(envelopes)))
+    spectra = np.fft.rfft(rows * _TAPER, _PADDED)[:, : len(_HZ)]
+    power = (spectra.real**2 + spectra.imag**2 + 1e-12).astype(np.float32)
+    floor = np.exp(np.log(power) @ _smoother() + np.euler_gamma)
+    phases = spectra[:, ::2] / np.sqrt(power[:, ::2])
+    coherence = np.abs(phases @ phases.conj().T / phases.shape[1]) ** 2
+    energies = envelopes**2 + 1e-12
+    energies /= energies.mean(axis=1, keepdims=True)
+    return Spectra(np.log1p(np.minimum(power / floor, _LOUDEST_LINE) / 2), coherence, energies)
+
+
+def rate_scores(spectra: Floats) -> Floats:
+    """The evidence for each of RATES_BPM, in standard deviations of what noise would score."""
+    return spectra.astype(np.float32) @ _combs().T
+
+
+def harmonic_scores(spectra: Floats, rate_indices: Indices) -> Floats:
+    """The mean score of one rate for each spectrum, split among the harmonics."""
+    harmonic = np.rint(_HZ * 60 / RATES_BPM[rate_indices, None]).astype(np.intp)
+    parts = np.bincount(harmonic.ravel(), (spectra * _combs()[rate_indices]).ravel())
+    return parts[1 : HARMONICS + 1] / len(spectra)
+
+
+def energy_unevenness(energies: Floats, bpm: float) -> Floats:
+    """For each row, how much the energy in one beat's time varies, as a share of its mean."""
+    period = round(60 / bpm * RATE_HZ)
+    totals = energies.cumsum(axis=1)
+    by_beat = totals[:, period:] - totals[:, :-period]
+    shares: Floats = by_beat.std(axis=1) / by_beat.mean(axis=1)
+    return shares
+
+
+@cache
+def _combs() -> Floats:
+    """A row for each rate: positive at its harmonics, and as much negative between them."""
+    beat_hz = RATES_BPM[:, None] / 60
+    multiple = _HZ / beat_hz
+    # The frame's length sets a tooth's least width; the rate's wander widens the higher ones.
+    width_hz = np.hypot(0.5 / FRAME_S, 0.012 * _HZ)
+    combs = np.zeros_like(multiple)
+    for harmonic in range(1, HARMONICS + 1):
+        near = (np.rint(multiple) == harmonic) & (multiple > 0.6) & (_HZ > _LOWEST_HZ)
+        tooth = near * np.exp(-0.5 * ((_HZ - harmonic * beat_hz) / width_hz) ** 2)
+        level = tooth.sum(axis=1, keepdims=True) / np.maximum(near.sum(axis=1, keepdims=True), 1)
+        combs += (tooth - near * level) * harmonic**-0.4
+    combs /= np.linalg.norm(combs, axis=1, keepdims=True) * _NOISE_SCORE
+    return combs.astype(np.float32)
+
+
+@cache
+def _smoother() -> Floats:
+    weights = np.exp(-0.5 * ((_HZ[:, None] - _HZ) / _WHITENING_HZ) ** 2)
+    weights[_HZ < _LOWEST_HZ] = 0
+    weights[weights < 1e-6] = 0  # subnormal numbers would slow every product
+    smoother: Floats = (weights / weights.sum(axis=0)).astype(np.float32)
+    return smoother
+
+
+@cache
+def _envelope_gain() -> Floats:
+    low_hz, high_hz = _ENVELOPE_BAND_HZ
+    hz = np.maximum(np.fft.rfftfreq(_COUNT, 1 / RATE_HZ), 1e-3)
+    gain: Floats = ((1 + (low_hz / hz) ** 8) * (1 + (hz / high_hz) ** 8)) ** -0.5
+    return gain
+
+
+class BestPath:
+    """Costs are in the evidence's units, which should be standard deviations of noise."""
+
+    def __init__(self, states: int, frames: int) -> None:
+        self._totals = np.zeros(states)
+        self._states = np.arange(states)
+        self._neighbours = np.clip(self._states[:, None] + _MOVES, 0, states - 1)
+        self._origins: deque[Indices] = deque(maxlen=frames - 1)
+        self._started = False
+
+    def add(self, evidence: Floats) -> None:
+        arrivals = self._totals[self._neighbours] - _MOVE_COSTS
+        moves = arrivals.argmax(axis=1)
+        best = arrivals[self._states, moves]
+        origins = np.where(best < -_JUMP_COST, -1, self._neighbours[self._states, moves])
+        if self._started:
+            self._origins.append(origins)
+        self._started = True
+        totals = np.maximum(best, -_JUMP_COST) + evidence
+        self._totals = totals - totals.max()
+
+    def states(self) -> list[int]:
+        """The best path's state in each frame, newest first, back as far as its last jump."""
+        path = [int(self._totals.argmax())]
+        for origins in reversed(self._origins):
+            if origins[path[-1]] < 0:
+                break
+            path.append(int(origins[path[-1]]))
+        return path
 
 
 class _Frame(NamedTuple):
@@ -54,12 +198,12 @@ class SeatRate:
     def update(self, reading: Reading, seated_s: float) -> Estimate | Reason:
         if seated_s < FRAME_S:
             return Reason.SETTLING
-        rows = live_rows(self._history, self._channels, FRAME_S, harmonics.RATE_HZ, _LEAST_RATE_HZ)
+        rows = live_rows(self._history, self._channels, FRAME_S, RATE_HZ, _LEAST_RATE_HZ)
         if not rows:
             self._start_again()
             return Reason.POOR_SIGNAL if self._any_samples() else Reason.SENSOR_FAULT
         spectrum, energy = self._merged(rows)
-        scores = harmonics.rate_scores(spectrum)
+        scores = rate_scores(spectrum)
         if reading.respiration_bpm:  # fast breathing has harmonics too
             scores[np.abs(RATES_BPM / reading.respiration_bpm - 1) < 0.1] = 0
         self._frames.appendleft(_Frame(spectrum, scores, energy))
@@ -77,9 +221,9 @@ class SeatRate:
 
     def _merged(self, rows: dict[str, Floats]) -> tuple[Floats, Floats]:
         """One spectrum and one energy, weighted towards the channels that have been clear."""
-        spectra, coherence, energies = harmonics.whitened_spectra(np.array(list(rows.values())))
+        spectra, coherence, energies = whitened_spectra(np.array(list(rows.values())))
         live = [self._channels.index(channel) for channel in rows]
-        best_scores = harmonics.rate_scores(spectra).max(axis=1).reshape(2, -1)
+        best_scores = rate_scores(spectra).max(axis=1).reshape(2, -1)
         self._clarity *= _CLARITY_MEMORY
         self._clarity[:, live] += (1 - _CLARITY_MEMORY) * best_scores
         weights = np.maximum(self._clarity[:, live].ravel() - 1, 0.1) ** 2
@@ -109,7 +253,7 @@ class SeatRate:
         """The mean score of each harmonic of the path's rate, or of a fraction of that rate."""
         indices = RATES_BPM.searchsorted(RATES_BPM[path] / divisor * 0.995)
         spectra = np.array([frame.spectrum for frame in self._frames])[: len(path)]
-        return harmonics.harmonic_scores(spectra, indices)
+        return harmonic_scores(spectra, indices)
 
     def _is_one_tone(self, path: list[int], bpm: float) -> bool:
         """A motor, a tremor or an overtone of breathing fits a single tooth of some comb."""
@@ -122,13 +266,13 @@ class SeatRate:
         """Whether half or a third of the rate has harmonics that the rate itself lacks."""
         if bpm < _FAST_BPM:
             return False
-        numbers = np.arange(1, harmonics.HARMONICS + 1)
+        numbers = np.arange(1, HARMONICS + 1)
         unexplained = max(self._harmonics_along(path, n)[numbers % n > 0].sum() for n in (2, 3))
         return bool(unexplained > score / 6)
 
     def _may_be_knocks(self, path: list[int], bpm: float, quality: float) -> bool:
         """Knocks that fit by chance skip some periods, crowd others and do not keep to a rate."""
         energies = np.array([frame.energy for frame in self._frames])[: len(path)]
-        unevenness = np.median(harmonics.unevenness(energies, bpm))
+        unevenness = np.median(energy_unevenness(energies, bpm))
         wander = np.abs(np.diff(path)).mean()
         return bool(max(unevenness / _MOST_UNEVENNESS, wander / _MOST_WANDER) > quality)

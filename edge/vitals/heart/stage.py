@@ -7,13 +7,11 @@ from drivers.channels import BEAT_INTERVALS, ECG, OPTICAL
 from edge.reading import Event, Reading, Reason
 from edge.settings.heart import HeartSettings
 from edge.signals.history import History
-from edge.vitals.heart import two_pass
 from edge.vitals.heart.armrest import ArmrestRate
 from edge.vitals.heart.estimate import HOP_S, Estimate, Source
 from edge.vitals.heart.intervals import IntervalRate
-from edge.vitals.heart.optical_motion import OpticalMotion
-from edge.vitals.heart.optical_peaks import OpticalPeaks
 from edge.vitals.heart.seat import SeatRate, seat_channels
+from edge.vitals.heart.textbook import TWO_PASS_AXIS, OpticalMotion, OpticalPeaks, TwoPass
 
 ARMREST = "armrest"
 INTERVALS = "intervals"
@@ -87,8 +85,8 @@ def _fitted_sources(history: History, method: str) -> dict[str, _SourceType]:
         sources[INTERVALS] = IntervalRate
     if method == "combined" and seat_channels(history):
         sources[SEAT] = SeatRate
-    if method == "two_pass" and two_pass.AXIS in history.channels:
-        sources[SEAT] = two_pass.TwoPass
+    if method == "two_pass" and TWO_PASS_AXIS in history.channels:
+        sources[SEAT] = TwoPass
     return sources
 
 

@@ -1,4 +1,10 @@
-"""One person's curve from pulse to pressure, fitted to their cuff readings."""
+"""Converts a pulse transit time to blood pressure, by a curve fitted to one person's cuff readings.
+
+An artery stiffens as its pressure rises, and a pulse travels faster in a stiffer one (the
+Moens-Korteweg equation). The artery's wall thickness and rate of stiffening differ from person to
+person, so both are fitted to two or more cuff readings. The fit is for the pressure in the forearm,
+and the hydrostatic difference converts it to the pressure at the heart.
+"""
 
 import math
 from collections.abc import Sequence
@@ -10,9 +16,50 @@ import numpy as np
 from edge.learnt.cuffs import Cuff, Pulse, is_possible
 from edge.settings.pressure import PressureSettings
 from edge.signals.blocks import Floats
-from edge.vitals.pressure import artery
+
+_PA_PER_MMHG = 133.322
+_GRAVITY_M_S2 = 9.81
+_WALLS_MM = np.geomspace(0.01, 1.0, 2000)
+_LIKELY_MEAN_MMHG = (60.0, 140.0)
 
 _USUAL_SWING = 0.02  # at which the artery has `diameter_mm`; any other choice cancels in the fit
+
+
+def stiffening(transit_ms: float, diameter_mm: float, settings: PressureSettings) -> float:
+    """αP for a wall 1 mm thick, by Moens-Korteweg: v² = h·E0·exp(αP)/(d·density)."""
+    velocity_m_s = 1000 * settings.distance_m / transit_ms
+    density_kg_m3 = 1000 * settings.blood_density_g_ml
+    elasticity_pa = settings.elasticity_mmhg * _PA_PER_MMHG
+    return math.log(velocity_m_s**2 * diameter_mm * density_kg_m3 / elasticity_pa)
+
+
+def mean_pressure_mmhg(stiffened: float, alpha_per_mmhg: float, wall_mm: float) -> float:
+    return (stiffened - math.log(wall_mm)) / alpha_per_mmhg
+
+
+def likely_walls_mm(stiffenings: Floats, alpha_per_mmhg: float) -> Floats:
+    """The wall thicknesses at which every one of these pulses gives a likely mean pressure."""
+    means_mmhg = (stiffenings[:, None] - np.log(_WALLS_MM)) / alpha_per_mmhg
+    low, high = _LIKELY_MEAN_MMHG
+    walls_mm: Floats = _WALLS_MM[((means_mmhg >= low) & (means_mmhg <= high)).all(axis=0)]
+    return walls_mm
+
+
+def mean_share(heart_bpm: float, settings: PressureSettings) -> float:
+    """k: a faster heart spends more of each beat in systole."""
+    if settings.mean_share == "heart_rate":
+        return 0.01 * math.exp(4.14 - 40.74 / heart_bpm)
+    return settings.mean_share
+
+
+def below_heart_m(pitch_deg: float, settings: PressureSettings) -> float:
+    """How far the sensor is below the heart. Pitching forward tips the forearm down."""
+    angle = math.radians(settings.forearm_angle_deg - pitch_deg)
+    return settings.elbow_below_heart_m - settings.forearm_m * math.sin(angle)
+
+
+def hydrostatic_mmhg(depth_m: float, settings: PressureSettings) -> float:
+    return 1000 * settings.blood_density_g_ml * _GRAVITY_M_S2 * depth_m / _PA_PER_MMHG
 
 
 @dataclass(frozen=True)
@@ -35,14 +82,14 @@ class Curve:
             return None
         slope, intercept = _line(means, self.pulse_pressures)
         pulse_mmhg = (intercept + slope * local_mmhg) * _swing(pulse, settings)
-        mean_mmhg = local_mmhg - artery.hydrostatic_mmhg(pulse.below_heart_m, settings)
-        diastolic = mean_mmhg - artery.mean_share(pulse.heart_bpm, settings) * pulse_mmhg
+        mean_mmhg = local_mmhg - hydrostatic_mmhg(pulse.below_heart_m, settings)
+        diastolic = mean_mmhg - mean_share(pulse.heart_bpm, settings) * pulse_mmhg
         systolic = diastolic + pulse_mmhg
         return (systolic, diastolic) if is_possible(systolic, diastolic) else None
 
     def local_mean_mmhg(self, pulse: Pulse) -> float:
         stiffened = _stiffening(pulse, self.settings)
-        return artery.mean_pressure_mmhg(stiffened, self.alpha_per_mmhg, self.wall_mm)
+        return mean_pressure_mmhg(stiffened, self.alpha_per_mmhg, self.wall_mm)
 
 
 def is_usable(pulse: Pulse, settings: PressureSettings) -> bool:
@@ -74,7 +121,7 @@ def _fit(cuffs: Sequence[Cuff], settings: PressureSettings) -> Curve | None:
     wall_mm = math.exp(log_wall)
     if settings.method == "wall_sweep":
         alpha = settings.alpha_per_mmhg
-        walls_mm = artery.likely_walls_mm(stiffenings, alpha)
+        walls_mm = likely_walls_mm(stiffenings, alpha)
         if not len(walls_mm):
             return None
         wall_mm = walls_mm[np.abs(np.log(walls_mm) - (stiffenings - alpha * means).mean()).argmin()]
@@ -95,9 +142,9 @@ def _line(x: Floats, y: Floats) -> tuple[float, float]:
 
 
 def _local_mean_mmhg(cuff: Cuff, settings: PressureSettings) -> float:
-    share = artery.mean_share(cuff.pulse.heart_bpm, settings)
+    share = mean_share(cuff.pulse.heart_bpm, settings)
     at_heart_mmhg = cuff.diastolic_mmhg + share * (cuff.systolic_mmhg - cuff.diastolic_mmhg)
-    return at_heart_mmhg + artery.hydrostatic_mmhg(cuff.pulse.below_heart_m, settings)
+    return at_heart_mmhg + hydrostatic_mmhg(cuff.pulse.below_heart_m, settings)
 
 
 def _stiffening(pulse: Pulse, settings: PressureSettings) -> float:
@@ -105,7 +152,7 @@ def _stiffening(pulse: Pulse, settings: PressureSettings) -> float:
     if settings.method == "optical_diameter" and pulse.optical_swing:
         # The light absorbed follows the artery's cross-section.
         diameter_mm *= math.sqrt(pulse.optical_swing / _USUAL_SWING)
-    return artery.stiffening(pulse.delay_ms - settings.fixed_delay_ms, diameter_mm, settings)
+    return stiffening(pulse.delay_ms - settings.fixed_delay_ms, diameter_mm, settings)
 
 
 def _swing(pulse: Pulse, settings: PressureSettings) -> float:

@@ -9,8 +9,7 @@ from edge.learnt.cuffs import ANONYMOUS, Cuff, Cuffs, Pulse, check_cuff
 from edge.reading import REASON_WORDS, Event, Posture, Reading, Reason
 from edge.settings.pressure import PressureSettings
 from edge.signals.history import History
-from edge.vitals.pressure.artery import below_heart_m
-from edge.vitals.pressure.curve import fit_curve, is_usable
+from edge.vitals.pressure.curve import below_heart_m, fit_curve, is_usable
 from edge.vitals.pressure.transit import choose_sensors, measure_transit
 from smartseat import SmartseatError
 

@@ -1,4 +1,9 @@
-"""The time that a beat takes from a sensor near the heart to one further away."""
+"""Pulse transit time: the delay from a sensor near the heart to one further away.
+
+Beats are timed in both sensors, each far pulse is paired with the near beat that caused it, and the
+median delay is taken. A few milliseconds matter, so the result is refused if the beats disagree. On
+a chair with only the optical sensor, the near beat is the body's recoil, felt in the seat.
+"""
 
 from typing import NamedTuple
 
@@ -8,10 +13,10 @@ from drivers.channels import CHAIR_VIBRATION, ECG, OPTICAL, PULSE_PIEZOS, RAW_LI
 from edge.reading import Reason
 from edge.settings.pressure import PressureSettings, SensorPair
 from edge.signals.blocks import Flags, Floats, Series
+from edge.signals.filters import band_pass, refine_peaks
 from edge.signals.history import History
-from edge.vitals.beats import Beats, ecg_beats, pulse_beats
+from edge.vitals.beats import NO_BEATS, Beats, cut_out, ecg_beats, pulse_beats, trace_of, unit_rows
 from edge.vitals.contact import touched_optical_channels
-from edge.vitals.pressure.recoil import recoil_beats
 
 _NEAR_PIEZO, _FAR_PIEZO = PULSE_PIEZOS
 # Most direct first: the channels that can be the near sensor, and the far one.
@@ -28,6 +33,14 @@ _FEWEST_BEATS = 5
 _MIN_PAIRED_SHARE = 0.5
 _CONTACT_S = 4.0
 _IQR_PER_SD = 1.349
+
+_RATE_HZ = 200.0
+_BAND_HZ = (3.0, 20.0)
+_LONGEST_LEAD_S = 0.5
+_HALF_WIDTH_S = 0.15
+_MAX_SHIFT_S = 0.04  # under half a cycle of the recoil, so that no beat slips by a whole one
+_MIN_LIKENESS = 0.6
+_MIN_AGREEMENT = 0.8
 
 
 class Transit(NamedTuple):
@@ -119,3 +132,36 @@ def _optical_swing(light: Series, pulses_s: Floats) -> float | None:
         return None
     ratios = np.maximum.reduceat(light.values, starts) / np.minimum.reduceat(light.values, starts)
     return float(np.log(np.median(ratios[:-1]))) or None
+
+
+def recoil_beats(seat: Series, pulses_s: Floats) -> Beats:
+    """One for each pulse.
+
+    A single recoil is too faint and too many-lobed to pick a peak in. So the seat is averaged
+    over the moments before each pulse, and each beat is matched against that average.
+    """
+    trace = trace_of(seat, _RATE_HZ, max_gap_s=0.05)
+    if trace is None:
+        return NO_BEATS
+    wave = band_pass(trace.values, _RATE_HZ, *_BAND_HZ, order=2)
+    lead, half, reach = (
+        round(s * _RATE_HZ) for s in (_LONGEST_LEAD_S, _HALF_WIDTH_S, _MAX_SHIFT_S)
+    )
+    pulses = np.rint((pulses_s - trace.t[0]) * _RATE_HZ).astype(np.intp)
+    rows = unit_rows(cut_out(wave, pulses, lead, 0))
+    if unit_rows(rows[::2].sum(axis=0)) @ unit_rows(rows[1::2].sum(axis=0)) < _MIN_AGREEMENT:
+        return NO_BEATS
+    centres = pulses - lead + int(np.abs(rows.sum(axis=0)).argmax())
+    template = unit_rows(unit_rows(cut_out(wave, centres, half, half)).sum(axis=0))
+    # The centre of its energy, because the tallest lobe can change from one window to the next.
+    offset = template**4 @ np.arange(-half, half + 1) / (template**4).sum()
+
+    matches = cut_out(np.correlate(wave, template, "same"), centres, reach, reach)
+    best = matches.argmax(axis=1)
+    row_starts = np.arange(len(best)) * matches.shape[1]
+    shifts = refine_peaks(matches.ravel(), row_starts + best) - row_starts - reach
+    likeness = unit_rows(cut_out(wave, centres + best - reach, half, half)) @ template
+    t = trace.t[0] + (centres + shifts + offset) / _RATE_HZ
+    whole = ~cut_out(trace.missing.astype(np.float64), centres, half, half).any(axis=1)
+    order = t.argsort()
+    return Beats(t[order], (whole & (likeness > _MIN_LIKENESS))[order])

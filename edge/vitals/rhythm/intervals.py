@@ -11,7 +11,7 @@ from edge.signals.blocks import Floats
 from edge.signals.history import History
 from edge.vitals.beats import Beats, ecg_beats, plausible, pulse_beats
 from edge.vitals.contact import touched_optical_channels
-from edge.vitals.rhythm.features import FEWEST_INTERVALS
+from edge.vitals.rhythm.network import FEWEST_INTERVALS
 
 SOURCES = (BEAT_INTERVALS, ECG, *OPTICAL, *PULSE_PIEZOS)
 

@@ -9,11 +9,11 @@ from edge.reading import Event, Reading, Reason
 from edge.settings.rhythm import RhythmSettings
 from edge.signals.blocks import Floats
 from edge.signals.history import History
-from edge.vitals.rhythm import irregular_share, network, three_stage
-from edge.vitals.rhythm.advisory import Advisory
-from edge.vitals.rhythm.context import WINDOW_S, Context
+from edge.vitals.rhythm import network
+from edge.vitals.rhythm.episodes import WINDOW_S, Advisory, EpisodeFilter
 from edge.vitals.rhythm.findings import examine
 from edge.vitals.rhythm.intervals import SOURCES, clean_intervals
+from edge.vitals.rhythm.textbook import is_af_by_irregular_share, is_af_by_three_stage
 from smartseat import SmartseatError
 
 _REQUEST_TIMEOUT_S = 120.0
@@ -25,9 +25,9 @@ def evidence(intervals_ms: Floats, settings: RhythmSettings) -> float:
         case "network":
             return network.evidence(intervals_ms, settings)
         case "three_stage":
-            af = three_stage.is_af(intervals_ms, settings.three_stage)
+            af = is_af_by_three_stage(intervals_ms, settings.three_stage)
         case "irregular_share":
-            af = irregular_share.is_af(intervals_ms, settings.irregular_share)
+            af = is_af_by_irregular_share(intervals_ms, settings.irregular_share)
     return np.inf if af else -np.inf
 
 
@@ -41,7 +41,7 @@ class Rhythm:
         self._history = history
         self._settings = settings
         self.advisory = Advisory(settings)
-        self._context = Context(settings)
+        self._filter = EpisodeFilter(settings)
         self._still_since_s: float | None = None
         self._untouched_s = -np.inf
         self._request_waiting = False
@@ -60,7 +60,7 @@ class Rhythm:
             self._request_waiting, self._requested_s = False, reading.t
         if nobody := reading.why_nobody():
             self.advisory.forget_minutes()
-            self._context.forget_minutes()
+            self._filter.forget_minutes()
             self._interrupt(reading, nobody)
             return self._end_request(reading)
         if reading.moving and self._requested_s is None:
@@ -86,7 +86,7 @@ class Rhythm:
             _withhold(reading, self._explained(intervals_ms, reading.t))
             return []
         own_evidence = evidence(intervals_ms[np.isfinite(intervals_ms)], self._settings)
-        reading.af = self._context.judge(reading.t, own_evidence)
+        reading.af = self._filter.judge(reading.t, own_evidence)
         reading.rhythm, reading.premature_beats, reading.rmssd_ms, reading.sdnn_ms = examine(
             intervals_ms, reading.af, self._settings
         )

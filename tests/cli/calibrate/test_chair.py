@@ -4,10 +4,10 @@ from types import SimpleNamespace
 import pytest
 from click.testing import CliRunner
 
-from drivers.virtual import transducers
+from drivers.virtual.chair import SCALE_COUNTS_PER_KG, pad_response
 from drivers.virtual.scenarios import REHEARSAL, next_cue_s, simulate
 from edge.cli import main
-from edge.cli.calibrate.cues import blocks_before
+from edge.cli.calibrate.postures import blocks_before
 from edge.learnt.postures import POSTURES, TaughtPostures
 from edge.sampling.calibration.document import VirtualCalibration, raw_units
 from edge.signals.blocks import Block
@@ -28,11 +28,11 @@ def test_the_walk_through_finds_the_virtual_sensors_true_responses(tmp_path, wir
     scales = VirtualCalibration.load(tmp_path).scales
     assert scales.keys() == raw_units(shipped(wiring)).keys()
     for pad, unit in shipped(wiring).pad_units.items():
-        zero, rise = transducers.pad_response(pad, unit)
+        zero, rise = pad_response(pad, unit)
         assert scales[pad].zero == pytest.approx(zero, abs=1)
         assert scales[pad].span == pytest.approx(rise, rel=0.15)
         assert scales[pad].span != rise
-    assert scales["weight_kg"].span == pytest.approx(transducers.SCALE_COUNTS_PER_KG, rel=0.02)
+    assert scales["weight_kg"].span == pytest.approx(SCALE_COUNTS_PER_KG, rel=0.02)
 
 
 @pytest.mark.parametrize("after_s", [0, 100, 5000])

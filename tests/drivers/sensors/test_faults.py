@@ -6,11 +6,11 @@ import pytest
 
 from drivers.advice import advise
 from drivers.channels import FINGERPRINT
+from drivers.virtual.chair import SCALE_COUNTS_PER_KG
 from drivers.virtual.chips.lsm6dsox import VirtualLsm6dsox
 from drivers.virtual.chips.mcp3208 import VirtualMcp3208
 from drivers.virtual.chips.mpr121 import VirtualMpr121
 from drivers.virtual.chips.nau7802 import VirtualNau7802
-from drivers.virtual.transducers import SCALE_COUNTS_PER_KG
 from drivers.wiring import Wiring
 from drivers.wiring.chips import AdcInput, Lsm6dsoxWiring, Mcp3208Wiring
 from tests.support.bench import Bench, only, shipped

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drivers.sensors.gain import GainRule
-from drivers.virtual import transducers
+from drivers.virtual.chair import PIEZO_VOLTS_PER_UNIT
 from drivers.virtual.scenarios import simulate
 from tests.support.bench import Bench, only, shipped
 
@@ -21,7 +21,7 @@ class Piezos:
         if channel.startswith("seat"):
             return 1 + 0.05 * np.sin(9 * t)
         noise = 0.1 * np.sin(700 * t)
-        return (self.millivolts(t) + noise) / 1000 / transducers.PIEZO_VOLTS_PER_UNIT
+        return (self.millivolts(t) + noise) / 1000 / PIEZO_VOLTS_PER_UNIT
 
 
 def breathing(size):
@@ -31,7 +31,7 @@ def breathing(size):
 def errors_mv(bench):
     t, values = bench.series("vibration_seat")
     truth = bench.simulation.sample("vibration_seat", t)
-    return t, values - 1000 * transducers.PIEZO_VOLTS_PER_UNIT * truth
+    return t, values - 1000 * PIEZO_VOLTS_PER_UNIT * truth
 
 
 def position(bench):

@@ -6,7 +6,8 @@ from msgspec.structs import replace
 
 from drivers.channels import ACCEL, GYRO, PADS, WEIGHT
 from drivers.sensors.amplified import discharge_picofarads
-from drivers.virtual import actions, transducers
+from drivers.virtual import actions
+from drivers.virtual.chair import SCALE_COUNTS_PER_KG, SCALE_EMPTY_COUNTS, pad_response
 from drivers.virtual.simulation import Simulation
 from drivers.virtual.sitter import SITTER_A
 from drivers.wiring import Wiring
@@ -28,7 +29,7 @@ def error(bench, channel, zero=0.0, span=1.0):
 
 
 def pad_error(bench, pad):
-    return error(bench, pad, *transducers.pad_response(pad, bench.wiring.pad_units[pad]))
+    return error(bench, pad, *pad_response(pad, bench.wiring.pad_units[pad]))
 
 
 @pytest.mark.parametrize("name", ["reference", "adc16"])
@@ -37,7 +38,7 @@ def test_a_shipped_wiring_gives_every_channel_true(name):
     assert not bench.ever_faulty
     assert not any(health.gaps or health.overruns for health in bench.health.values())
     assert max(pad_error(bench, pad) for pad in PADS) < 0.04
-    scale = transducers.SCALE_EMPTY_COUNTS, transducers.SCALE_COUNTS_PER_KG
+    scale = SCALE_EMPTY_COUNTS, SCALE_COUNTS_PER_KG
     assert error(bench, WEIGHT, *scale) < 0.05
     assert max(error(bench, axis) for axis in ACCEL) < 0.002
     assert max(error(bench, axis) for axis in GYRO) < 0.08

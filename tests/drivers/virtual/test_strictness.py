@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 from smbus2 import i2c_msg
 
-from drivers.spi import TRANSFER
+from drivers.buses import TRANSFER
+from drivers.clock import VirtualClock
 from drivers.virtual.buses import VirtualI2cPort, VirtualSpiPort
 from drivers.virtual.chips.max30102 import VirtualMax30102
 from drivers.virtual.chips.mcp3208 import VirtualMcp3208
 from drivers.virtual.chips.mcp4251 import VirtualMcp4251
 from drivers.virtual.chips.mpr121 import VirtualMpr121
 from drivers.virtual.chips.mpu6050 import VirtualMpu6050
-from drivers.virtual.clock import VirtualClock
 
 hexa = bytes.fromhex
 

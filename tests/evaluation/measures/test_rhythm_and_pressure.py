@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from edge.evaluation.measures import pressure, rhythm
+from edge.evaluation.measures.pressure import score_pressure
+from edge.evaluation.measures.rhythm import score_rhythm
 from edge.evaluation.records import Record, find_sets
 from edge.learnt import Learnt
 from edge.settings import Settings
@@ -11,7 +12,7 @@ from tests.support.streams import block_of
 
 
 def figures(measure, records, *methods):
-    return {s.method: s.figures for s in measure.score(records, Settings(), Learnt(), methods)}
+    return {s.method: s.figures for s in measure(records, Settings(), Learnt(), methods)}
 
 
 def interval_record(folder, intervals, labels):
@@ -25,7 +26,7 @@ def test_rhythm_is_scored_by_window_and_no_answer_is_not_af(tmp_path):
     minutes = [intervals_ms(name, 60) for name in ("af", "af", "bigeminy", "sinus")]
     labels = ["1,", "0,9", "0,30", "0,0", "1,"]
     record = interval_record(tmp_path, np.concatenate([*minutes, [61_000]]), labels)
-    assert figures(rhythm, [record], "network")["network"] == {
+    assert figures(score_rhythm, [record], "network")["network"] == {
         "windows": 5,
         "answered_pct": 80,
         "sensitivity_pct": 50,
@@ -33,13 +34,13 @@ def test_rhythm_is_scored_by_window_and_no_answer_is_not_af(tmp_path):
         "ectopic_specificity_pct": 50,
         "false_advisories_a_day": None,
     }
-    assert figures(pressure, [record]) == {}
+    assert figures(score_pressure, [record]) == {}
 
 
 def test_an_advisory_about_somebody_without_af_is_false(tmp_path):
     intervals = np.append(intervals_ms("af", 600), np.full(2 * 1440 - 10, 60_000))
     record = interval_record(tmp_path, intervals, ["0,"] * 2 * 1440)
-    assert figures(rhythm, [record], "network")["network"]["false_advisories_a_day"] == 0.5
+    assert figures(score_rhythm, [record], "network")["network"]["false_advisories_a_day"] == 0.5
 
 
 def test_pressure_is_scored_beside_the_last_cuff_reading(tmp_path):
@@ -52,7 +53,7 @@ def test_pressure_is_scored_beside_the_last_cuff_reading(tmp_path):
     rows = "".join(f"{30 * n},{30 * n + 30},{120 + r},{80 + r}\n" for n, r in enumerate(rises))
     (tmp_path / "a.ref.csv").write_text("start,end,systolic_mmhg,diastolic_mmhg\n" + rows)
 
-    scores = figures(pressure, [Record(path)], "fitted", "one_cuff")
+    scores = figures(score_pressure, [Record(path)], "fitted", "one_cuff")
     for method, windows, last_cuff_mae in (("fitted", 2, 10), ("one_cuff", 4, 16)):
         assert scores[method]["windows"] == windows
         assert scores[method]["last_cuff_systolic_mae"] == last_cuff_mae
@@ -67,6 +68,6 @@ def test_pressure_is_scored_beside_the_last_cuff_reading(tmp_path):
     ],
 )
 def test_real_people_that_the_network_was_not_fitted_on(recordings, name, floors):
-    scored = figures(rhythm, find_sets(recordings / name)[name], "default")["network"]
+    scored = figures(score_rhythm, find_sets(recordings / name)[name], "default")["network"]
     assert all(scored[figure] >= floor for figure, floor in floors.items()), scored
     assert not scored["false_advisories_a_day"]

@@ -10,7 +10,7 @@ from drivers.virtual.actions import SitDown, StandUp, TakePosture
 from drivers.virtual.simulation import Simulation
 from drivers.virtual.sitter import SITTER_A, SITTER_B, Build, SitDownStyle, Sitter
 from edge.enrolment import sittings_in, timed_sittings
-from edge.evaluation.measures import identity as measure
+from edge.evaluation.measures.identity import score_identity
 from edge.evaluation.records import find_sets
 from edge.learnt import Learnt
 from edge.learnt.people import People, Person, Traits
@@ -215,5 +215,5 @@ def test_households_of_people_who_never_sit_down_twice_alike():
 
 def test_accuracy_on_real_people(recordings):
     records = find_sets(recordings / "pads_unibo")["pads_unibo"]
-    (score,) = measure.score(records, Settings(), Learnt(), [])
+    (score,) = score_identity(records, Settings(), Learnt(), [])
     assert score.figures["named_correctly_pct"] >= 80

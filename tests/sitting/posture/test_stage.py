@@ -5,14 +5,14 @@ from hypothesis import strategies as st
 
 from drivers.channels import BACKREST_PADS, CUSHION_PADS, PADS
 from drivers.virtual.sitter import SITTER_A, SITTER_B
-from edge.evaluation.measures import posture as measure
+from edge.evaluation.measures.posture import score_posture
 from edge.evaluation.records import find_sets
 from edge.learnt import Learnt
 from edge.reading import POSTURES, Reason
 from edge.settings import Settings
 from edge.signals.blocks import Series
 from edge.sitting.posture.default import default_probabilities
-from edge.sitting.posture.mirror import MIRRORED_PADS, MIRRORED_POSTURES
+from edge.sitting.posture.taught import MIRRORED_PADS, MIRRORED_POSTURES
 from edge.sitting.posture.zones import zones_of
 from tests.support.postures import tour, when_held
 from tests.support.streams import block_of, monitor_output
@@ -97,5 +97,5 @@ def test_the_default_favours_neither_side():
 
 def test_accuracy_on_a_real_chair_that_it_was_not_fitted_on(recordings):
     records = find_sets(recordings / "pads_fgv")["pads_fgv"]
-    (score,) = measure.score(records, Settings(), Learnt(), ["default"])
+    (score,) = score_posture(records, Settings(), Learnt(), ["default"])
     assert score.figures["mean_recall_pct"] >= 50

@@ -3,8 +3,7 @@ import pytest
 
 from drivers.channels import CUSHION_PADS, PADS
 from drivers.virtual.sitter import SITTER_B
-from edge.evaluation.labelled_postures import Labelled, labelled_readings, teach_from
-from edge.evaluation.measures import posture as measure
+from edge.evaluation.measures.posture import Labelled, labelled_readings, score_posture, teach_from
 from edge.evaluation.records import Record
 from edge.learnt import Learnt
 from edge.learnt.postures import TaughtPostures
@@ -12,7 +11,7 @@ from edge.monitor import Monitor
 from edge.reading import POSTURES
 from edge.settings import Settings
 from edge.signals.blocks import Series
-from edge.sitting.posture.mirror import MIRRORED_PADS
+from edge.sitting.posture.taught import MIRRORED_PADS
 from smartseat import SmartseatError
 from tests.support.postures import CROSSED, HOLD_S, tour, when_held, write_tour
 from tests.support.streams import block_of, monitor_output, split
@@ -137,6 +136,6 @@ def test_examples_that_do_not_fit_their_pads_are_a_damaged_file(tmp_path):
 
 def test_evaluation_holds_each_person_out_of_their_own_teaching(tmp_path):
     paths = write_tour(tmp_path / "a.csv"), write_tour(tmp_path / "b.csv", CROSSED, person="b")
-    scores = measure.score([Record(path) for path in paths], Settings(), Learnt(), [])
+    scores = score_posture([Record(path) for path in paths], Settings(), Learnt(), [])
     recalls = {score.method: score.figures["mean_recall_pct"] for score in scores}
     assert recalls == {"default": 80, "taught by a": 60, "taught by b": 60, "taught": 60}

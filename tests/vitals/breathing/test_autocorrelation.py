@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from edge.signals.peaks import local_maxima
+from edge.signals.filters import local_maxima
 from edge.vitals.breathing.autocorrelation import autocorrelate, peak_lags, period_of, place_breaths
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from edge.evaluation.measures.breathing import score
+from edge.evaluation.measures.vitals import score_breathing
 from edge.evaluation.records import find_sets
 from edge.learnt import Learnt
 from edge.sampling.recording import Recording
@@ -17,7 +17,9 @@ from tests.support.breaths import Chair, during
     [("breath_bidmc", 0.35, 95), ("breath_seated", 1.1, 83), ("accel_chest", 0.5, 92)],
 )
 def test_accuracy(recordings, name, mae, within_pct):
-    (result,) = score(find_sets(recordings / name)[name], Settings(), Learnt(), ["default"])
+    (result,) = score_breathing(
+        find_sets(recordings / name)[name], Settings(), Learnt(), ["default"]
+    )
     assert result.figures["mae"] <= mae
     assert result.figures["within_2_pct"] >= within_pct
 

@@ -3,7 +3,7 @@ import pytest
 
 from drivers.channels import ACCEL
 from edge.reading import Reason
-from edge.vitals.heart import harmonics
+from edge.vitals.heart.seat import BestPath, rate_scores, whitened_spectra
 from tests.support import heartbeats as make
 from tests.support.heartbeats import RATE_HZ, answered_share, heart_readings
 from tests.support.streams import block_of
@@ -112,5 +112,21 @@ def test_a_sensor_that_stops_is_a_fault_and_one_that_returns_is_used():
 @pytest.mark.parametrize("exponent", [0, 1, 2])
 def test_scores_are_in_standard_deviations_of_noise(exponent):
     frames = make.noise(np.arange(100 * 400), exponent).reshape(100, 400)
-    scores = harmonics.rate_scores(harmonics.whitened_spectra(frames).whitened)
+    scores = rate_scores(whitened_spectra(frames).whitened)
     assert (scores.mean(), scores.std()) == pytest.approx((0, 1), abs=0.1)
+
+
+def path_through(peaks):
+    path = BestPath(states=100, frames=4)
+    for peak in peaks:
+        path.add(8.0 * (np.arange(100) == peak))
+    return path.states()
+
+
+def test_a_path_follows_a_drift_and_ignores_one_stray_frame():
+    assert path_through([10, 12, 14, 16, 18]) == [18, 16, 14, 12]
+    assert path_through([10, 10, 10, 80, 10]) == [10, 10, 10, 10]
+
+
+def test_a_path_reaches_back_only_to_its_last_jump():
+    assert path_through([10, 10, 10, 80, 80, 80]) == [80, 80, 80]

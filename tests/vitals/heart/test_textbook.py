@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from edge.vitals.heart.optical_motion import motion_rule_rate
-from edge.vitals.heart.optical_peaks import peak_rate
+from edge.vitals.heart.textbook import motion_rule_rate, peak_rate
 from tests.support import heartbeats as make
 from tests.support.heartbeats import RATE_HZ, answered_share, heart_readings
 from tests.support.streams import block_of

@@ -5,8 +5,7 @@ import pytest
 
 from edge.learnt.cuffs import Cuff, Pulse
 from edge.settings.pressure import PressureSettings
-from edge.vitals.pressure import artery
-from edge.vitals.pressure.curve import fit_curve
+from edge.vitals.pressure.curve import below_heart_m, fit_curve, mean_share
 
 SETTINGS = PressureSettings()
 
@@ -77,14 +76,14 @@ def test_a_raised_sensor_reads_the_pressure_at_the_heart():
 
 
 def test_the_height_is_the_forearm_times_the_sine_of_its_angle():
-    assert artery.below_heart_m(0, PressureSettings(forearm_angle_deg=30)) == pytest.approx(0.025)
-    assert artery.below_heart_m(30, SETTINGS) == pytest.approx(0.275)
+    assert below_heart_m(0, PressureSettings(forearm_angle_deg=30)) == pytest.approx(0.025)
+    assert below_heart_m(30, SETTINGS) == pytest.approx(0.275)
 
 
 def test_k_can_follow_the_heart_rate():
     by_rate = PressureSettings(mean_share="heart_rate")
-    assert artery.mean_share(60, by_rate) == pytest.approx(0.3185, abs=1e-4)
-    assert artery.mean_share(120, by_rate) == pytest.approx(0.4472, abs=1e-4)
+    assert mean_share(60, by_rate) == pytest.approx(0.3185, abs=1e-4)
+    assert mean_share(120, by_rate) == pytest.approx(0.4472, abs=1e-4)
 
 
 def test_the_pulse_pressure_can_follow_the_light():

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from edge.settings.rhythm import IrregularShareSettings, RhythmSettings, ThreeStageSettings
-from edge.vitals.rhythm import irregular_share, three_stage
 from edge.vitals.rhythm.findings import examine
 from edge.vitals.rhythm.stage import evidence
+from edge.vitals.rhythm.textbook import is_af_by_irregular_share, is_af_by_three_stage
 from tests.support.pulse_waves import intervals_ms
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -25,7 +25,7 @@ def share_called_af(method, rhythm, bpm=80):
 
 
 def by_three_stages(rates_bpm, **settings):
-    return three_stage.is_af(60_000 / np.array(rates_bpm), ThreeStageSettings(**settings))
+    return is_af_by_three_stage(60_000 / np.array(rates_bpm), ThreeStageSettings(**settings))
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -89,13 +89,13 @@ def test_stage_three_finds_a_wide_spread_in_the_rest():
     ],
 )
 def test_the_irregular_share_rule_counts_beats_far_from_the_mean(pattern, af):
-    assert irregular_share.is_af(np.resize(pattern, 60), IrregularShareSettings()) is af
+    assert is_af_by_irregular_share(np.resize(pattern, 60), IrregularShareSettings()) is af
 
 
 def test_the_irregular_share_rule_needs_most_windows():
     intervals = np.array([1300, 700] * 12 + [1000] * 36)
-    assert not irregular_share.is_af(intervals, IrregularShareSettings())
-    assert irregular_share.is_af(intervals, IrregularShareSettings(window_share=0.3))
+    assert not is_af_by_irregular_share(intervals, IrregularShareSettings())
+    assert is_af_by_irregular_share(intervals, IrregularShareSettings(window_share=0.3))
 
 
 @pytest.mark.parametrize(

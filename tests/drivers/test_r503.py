@@ -1,7 +1,7 @@
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from drivers.r503_packets import HEADER, MAX_PAYLOAD, Packet, PacketParser
+from drivers.r503 import HEADER, MAX_PAYLOAD, Packet, PacketParser
 
 packets = st.builds(Packet, st.sampled_from([1, 2, 7, 8]), st.binary(min_size=1, max_size=40))
 fragments = st.one_of(

@@ -3,12 +3,12 @@ import pytest
 
 from edge.settings.rhythm import RhythmSettings
 from edge.vitals.rhythm import Rhythm, network
-from edge.vitals.rhythm.context import Context
+from edge.vitals.rhythm.episodes import EpisodeFilter
 from tests.support.pulse_waves import Bench, interval_block, intervals_ms
 
 
 def verdicts(evidence_by_time, **settings):
-    context = Context(RhythmSettings(**settings))
+    context = EpisodeFilter(RhythmSettings(**settings))
     return [context.judge(t, evidence) for t, evidence in evidence_by_time.items()]
 
 

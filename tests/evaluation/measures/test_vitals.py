@@ -1,4 +1,4 @@
-from edge.evaluation.rates import score_windows
+from edge.evaluation.measures.vitals import score_windows
 from edge.evaluation.records import Record
 from edge.learnt import Learnt
 from edge.reading import Reading, Reason

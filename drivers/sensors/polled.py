@@ -1,13 +1,21 @@
-"""Capacitive pads on an MPR121, in picofarads."""
+"""The chips that have no FIFO, and so are polled at a fixed rate.
 
-from drivers.chip import Steps
+These are the capacitive pads on an MPR121, in picofarads, and the load cells on a NAU7802, in
+counts.
+"""
+
+from drivers.channels import WEIGHT
+from drivers.clock import Steps
 from drivers.mpr121 import Mpr121
+from drivers.nau7802 import Nau7802
 from drivers.sensors.base import PADS_PHASE_S, Sensor
-from drivers.wiring.chips import Mpr121Wiring
+from drivers.wiring.chips import Mpr121Wiring, Nau7802Wiring
 
 RATE_HZ = 10
 MAX_REPEATS = 3  # a quiet chip may honestly repeat itself; after this many it must prove it
 BAD_READS_TO_COMPLAIN = 20
+
+WEIGHT_POLL_HZ = 20  # twice its rate, since it has no FIFO
 
 
 class PadSensor(Sensor[Mpr121Wiring]):
@@ -50,3 +58,23 @@ class PadSensor(Sensor[Mpr121Wiring]):
                 lost.append(f"{pad} (electrode {self.wiring.pads.index(pad)}, {cause}?)")
         self._complaint = f"reads out of range on {', '.join(lost)}" if lost else None
         self._heard(now_s)
+
+
+class WeightSensor(Sensor[Nau7802Wiring]):
+    def _run(self) -> Steps[None]:
+        with self._registers(self.wiring) as registers:
+            chip = Nau7802(registers)
+            yield from chip.start()
+            previous = None
+            pace = self._start_pace(WEIGHT_POLL_HZ)
+            while True:
+                yield pace.wait_s()
+                counts, now_s = chip.counts(), self._now()
+                # At 24 bits a repeat is the same conversion again, and not a still chair.
+                if counts is None or counts == previous:
+                    self._heard_nothing(now_s)
+                    continue
+                if previous is not None:
+                    self._context.deliver(WEIGHT, (now_s,), (counts,))
+                    self._heard(now_s)
+                previous = counts

@@ -9,9 +9,9 @@ import pytest
 from drivers.clock import MonotonicClock
 from drivers.virtual.rig import VirtualRig
 from drivers.virtual.scenarios import simulate
-from edge.sampling.sampler import chips, real
+from edge.sampling.sampler import chips
+from edge.sampling.sampler.chips import Collector, Scheduler, sample_real_chips
 from edge.sampling.sampler.messages import Plan
-from edge.sampling.sampler.scheduler import Scheduler
 from tests.support.bench import only
 
 
@@ -37,9 +37,9 @@ def chair(monkeypatch):
     """Threads are made to end with the test, as they would with the sampler's process."""
     over = threading.Event()
 
-    def run_until_over(lane, _):
+    def run_until_over(scheduler, _):
         while not over.is_set():
-            run_until(lane, lane._clock.now() + 0.05)
+            run_until(scheduler, scheduler._clock.now() + 0.05)
 
     run_until = Scheduler.run_until
     monkeypatch.setattr(Scheduler, "run_until", run_until_over)
@@ -56,7 +56,7 @@ def test_spi_carries_on_while_i2c_hangs(chair, monkeypatch):
     plan, rig = chair
     daemon = Listener(lambda r: r.health["cushion"].fault and "vibration_seat" in r.series)
     with pytest.raises(EOFError):
-        real.sample(plan, daemon, rig.buses)
+        sample_real_chips(plan, daemon, rig.buses)
     assert "stalled" in daemon.reports[-1].health["cushion"].fault
     assert not any("seat_mid_centre" in report.series for report in daemon.reports)
 
@@ -64,7 +64,7 @@ def test_spi_carries_on_while_i2c_hangs(chair, monkeypatch):
 def test_a_bus_that_stays_hung_ends_the_sampler_so_that_it_is_replaced(chair, monkeypatch):
     monkeypatch.setattr(chips, "HUNG_S", 0.3)
     plan, rig = chair
-    real.sample(plan, Listener(lambda report: report.until_s > 60), rig.buses)
+    sample_real_chips(plan, Listener(lambda report: report.until_s > 60), rig.buses)
     assert time.monotonic() - plan.origin_s >= 0.3
 
 
@@ -73,5 +73,17 @@ def test_sample_time_starts_with_the_first_sampler_and_runs_on_in_the_next(chair
     plan, rig = chair
     daemon = Listener(lambda report: True)
     with pytest.raises(EOFError):
-        real.sample(Plan(plan.wiring, plan.origin_s - 1000, start_s=start_s), daemon, rig.buses)
+        sample_real_chips(
+            Plan(plan.wiring, plan.origin_s - 1000, start_s=start_s), daemon, rig.buses
+        )
     assert daemon.reports[0].until_s == pytest.approx(first_s, abs=30)
+
+
+def test_a_sample_that_comes_after_its_time_was_promised_is_dropped_and_counted():
+    collector = Collector(["a"], 0.0)
+    collector.deliver("a", [0.5, 1.5], [1.0, 2.0])
+    assert len(collector.take(1.0)["a"][0]) == 8
+    assert len(collector.take(2.0)["a"][0]) == 8
+    collector.deliver("a", [1.9], [3.0])
+    assert collector.take(3.0) == {}
+    assert collector.dropped == {"a": 1}

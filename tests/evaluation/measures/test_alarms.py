@@ -2,7 +2,7 @@ import numpy as np
 
 from drivers.channels import CHEST_PADS, PADS
 from drivers.virtual.scenarios import simulate
-from edge.evaluation.measures.falls import score
+from edge.evaluation.measures.alarms import score_falls
 from edge.evaluation.records import Record
 from edge.learnt import Learnt
 from edge.settings import Settings
@@ -13,7 +13,7 @@ def scores(folder, pads=PADS, reference="start,end,posture\n5,20,upright\n"):
     table = np.column_stack([t, *(simulation.sample(pad, t) for pad in pads)])
     np.savetxt(folder / "a.csv", table, "%.3f", ",", header=",".join(["t", *pads]), comments="")
     (folder / "a.ref.csv").write_text(reference)
-    return list(score([Record(folder / "a.csv")], Settings(), Learnt(), ()))
+    return list(score_falls([Record(folder / "a.csv")], Settings(), Learnt(), ()))
 
 
 def test_warnings_are_counted_for_each_method(tmp_path):

@@ -1,9 +1,16 @@
-"""The monitor's stage for tilt."""
+"""Pitch, roll and yaw from the IMU, and the lean and turn that they show.
+
+An accelerometer gives the direction of gravity only while it is near rest, and a gyroscope drifts.
+The `fusion` method combines the two with x-io's imufusion. The other method, also used when the
+gyroscope fails, only smooths the accelerometer. Yaw has no such reference, so it is integrated from
+the moment of sitting down, less a gyroscope bias that is learnt whenever the chair is still.
+"""
 
 import math
 import operator
 from collections.abc import Iterable
 
+import imufusion
 import numpy as np
 
 from drivers.channels import ACCEL, GYRO
@@ -11,9 +18,23 @@ from edge.reading import Degree, Event, Posture, Reading, Reason
 from edge.settings.tilt import TiltSettings
 from edge.signals.blocks import Floats
 from edge.signals.history import History
-from edge.sitting.tilt.fusion import FusionTracker
-from edge.sitting.tilt.gravity import GravityTracker, Vector, pitch_and_roll_deg
-from edge.sitting.tilt.gyro_bias import GyroBias
+
+Vector = tuple[float, float, float]
+
+# Long enough to take out vibration, short enough to follow a lean.
+SMOOTHING_S = 0.15
+
+# The accelerometer corrects the gyroscope over about 1/FUSION_GAIN s. That averages a sitter's
+# accelerations away better than rejecting them does, so the library's rejection stays off.
+FUSION_GAIN = 0.25
+
+CHUNK_S = 1.0
+_STILL_SPREAD_DPS = 0.6
+_STILL_CHANGE_G = 0.003  # between chunks: a lean slower than 0.2°/s
+# A steady rate further than this from the known bias is a turn, unless it outlasts any turn.
+_LARGEST_STEP_DPS = 2.0
+_LONGEST_TURN_CHUNKS = 15
+_MEMORY_CHUNKS = 20
 
 # A silence longer than this is a fault. It lets a logger sample once a second.
 _MAX_AGE_S = 1.5
@@ -22,6 +43,90 @@ _MAX_INTEGRATED_S = 0.5
 # Slower than this is drift, which over an evening would add up to a turn.
 _SLOWEST_TURN_DPS = 0.5
 _FAINTEST_GRAVITY_G = 0.05
+
+
+def pitch_and_roll_deg(up: Vector) -> tuple[float, float]:
+    """Z-Y-X angles: positive pitch leans forward, and positive roll leans right."""
+    x, y, z = up
+    return math.degrees(math.atan2(-x, math.hypot(y, z))), math.degrees(math.atan2(y, z))
+
+
+class GravityTracker:
+    """Takes any acceleration for gravity, so it is right only while the sensor is near rest."""
+
+    def __init__(self) -> None:
+        self._up: Floats | None = None
+
+    def update(self, accel_g: Floats, elapsed_s: float) -> Vector:
+        """The up vector after these samples, which are a row each."""
+        mean = accel_g.sum(axis=0) / len(accel_g)
+        if self._up is not None:
+            mean += math.exp(-elapsed_s / SMOOTHING_S) * (self._up - mean)
+        self._up = mean
+        x, y, z = mean.tolist()
+        return x, y, z
+
+
+class FusionTracker:
+    def __init__(self, up: Vector) -> None:
+        pitch, roll = (math.radians(angle) / 2 for angle in pitch_and_roll_deg(up))
+        attitude = [
+            math.cos(pitch) * math.cos(roll),
+            math.cos(pitch) * math.sin(roll),
+            math.sin(pitch) * math.cos(roll),
+            -math.sin(pitch) * math.sin(roll),
+        ]
+        self._ahrs = imufusion.Ahrs()
+        self._ahrs.set_settings(
+            imufusion.AhrsSettings(gain=FUSION_GAIN, acceleration_rejection=0.0)
+        )
+        self._ahrs.set_quaternion(np.array(attitude))
+        self._ahrs.skip_startup()
+
+    def update(self, accel_g: Floats, gyro_dps: Floats, elapsed_s: float) -> Vector:
+        """The up vector after these samples, which are a row each."""
+        self._ahrs.set_sample_period(elapsed_s / len(accel_g))
+        for row in range(len(accel_g)):
+            self._ahrs.update_no_magnetometer(gyro_dps[row], accel_g[row])
+        x, y, z = self._ahrs.get_gravity().tolist()
+        return x, y, z
+
+
+class GyroBias:
+    def __init__(self) -> None:
+        self.dps = np.zeros(3)
+        self._pending: list[Floats] = []
+        self._pending_s = 0.0
+        self._last_accel_g: Floats | None = None
+        self._still_chunks = 0
+        self._learnt_chunks = 0
+
+    def update(self, samples: Floats, elapsed_s: float) -> None:
+        """Each row is three accelerations, then three rates."""
+        self._pending.append(samples)
+        self._pending_s += elapsed_s
+        if self._pending_s >= CHUNK_S:
+            self._learn(np.concatenate(self._pending))
+            self._pending, self._pending_s = [], 0.0
+
+    def _learn(self, chunk: Floats) -> None:
+        mean = chunk.sum(axis=0) / len(chunk)
+        accel_g, rate_dps = mean[:3], mean[3:]
+        last_g, self._last_accel_g = self._last_accel_g, accel_g
+        if (
+            last_g is None
+            or np.abs(accel_g - last_g).max() > _STILL_CHANGE_G
+            or np.square(chunk[:, 3:] - rate_dps).sum() > 3 * len(chunk) * _STILL_SPREAD_DPS**2
+        ):
+            self._still_chunks = 0
+            return
+        self._still_chunks += 1
+        if np.abs(rate_dps - self.dps).max() > _LARGEST_STEP_DPS:
+            if self._still_chunks < _LONGEST_TURN_CHUNKS:
+                return
+            self._learnt_chunks = 0
+        self._learnt_chunks = min(self._learnt_chunks + 1, _MEMORY_CHUNKS)
+        self.dps = self.dps + (rate_dps - self.dps) / self._learnt_chunks
 
 
 class Tilt:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from edge.sampling.recording import Recording
-from edge.sampling.replay import ReplaySource
+from edge.sampling.source import ReplaySource
 from edge.signals.blocks import Block, Series
 from tests.support.files import samples_of, write_recording
 
