@@ -5,6 +5,8 @@ from typing import Any, Literal, get_args
 
 import msgspec
 
+from edge.measurements import MEASUREMENTS
+
 Posture = Literal["upright", "forward", "back", "left", "right"]
 POSTURES: tuple[Posture, ...] = get_args(Posture)
 Degree = Literal["slight", "marked"]
@@ -60,17 +62,7 @@ EXPLAINED_FIELDS = (
     "occupied",
     "posture",
     "person",
-    "weight_kg",
-    "pitch_deg",
-    "roll_deg",
-    "yaw_deg",
-    "respiration_bpm",
-    "heart_bpm",
-    "af",
-    "spo2_pct",
-    "transit_ms",
-    "systolic_mmhg",
-    "diastolic_mmhg",
+    *(m.field for m in MEASUREMENTS if m.explained),
 )
 
 EVENTS = (

@@ -18,8 +18,8 @@ from edge.clock import DAY_S, Clock
 from edge.messages.alarm import Alarm
 from edge.settings import Settings
 from edge.store.alarms import alarms_between
+from edge.store.history import prune
 from edge.store.restart import prepare_restart
-from edge.store.retention import prune
 from edge.store.writer import Store
 
 DATABASE = "app.db"
@@ -55,7 +55,7 @@ class Watch:
 
     @property
     def problems(self) -> list[str]:
-        """What would keep its own alarms from being saved or pushed."""
+        """The faults that would keep the app's own alarms from being saved or pushed."""
         faults = [*self._centre.faults.values(), self._heartbeat.fault, self._store.fault]
         return list(filter(None, (*faults, *self.guard.faults.values())))
 
@@ -125,7 +125,7 @@ class Watch:
                 self._end(SEAT_LOST, seat.id, "the chair coming back")
 
     def _end(self, kind: str, subject: str | None, how: str) -> None:
-        """The board latches what it restored after a restart, but here the end is certain."""
+        """The board keeps a restored alarm until it is answered; this one is known to be over."""
         self._board.end(kind, subject)
         self._answer(kind, subject, how)
 

@@ -3,14 +3,15 @@
 import uuid
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import groupby
-from sqlite3 import Connection, Row
-from statistics import median
-from typing import Any, ClassVar, NamedTuple, Self
+from sqlite3 import Connection
+from typing import Any, ClassVar, Self
 
+from edge.care.days import known_median
 from edge.care.selection import Selection
 from edge.clock import from_unix, rfc3339
 from edge.documents import Document
+from edge.measurements import FHIR_PANELS, STORED, Observation
+from edge.store.minutes import Minute
 
 Json = dict[str, Any]
 
@@ -18,31 +19,6 @@ LOINC = "http://loinc.org"
 UCUM = "http://unitsofmeasure.org"
 CATEGORIES = "http://terminology.hl7.org/CodeSystem/observation-category"
 ORIGIN = "Median of a chair's readings (smartseat), which is not a medical device."
-HOUR_S = 3600
-
-
-class Measure(NamedTuple):
-    text: str
-    loinc: tuple[str, ...]
-    unit: str
-    caveat: str = ""
-
-
-MEASURES = {
-    "respiration_bpm": Measure("Respiratory rate", ("9279-1",), "/min"),
-    "heart_bpm": Measure("Heart rate", ("8867-4",), "/min"),
-    "spo2_pct": Measure(
-        "Oxygen saturation", ("2708-6", "59408-5"), "%", "The sensor may be uncalibrated."
-    ),
-    "rmssd_ms": Measure("Heart rate variability (RMSSD)", (), "ms"),
-    # No LOINC code, so that no record system files it as body weight.
-    "weight_kg": Measure("Load on the seat", (), "kg", "The feet carry part of the body's weight."),
-}
-PRESSURE = Measure("Blood pressure", ("85354-9",), "", "Experimental: from pulse transit time.")
-PRESSURE_PARTS = {
-    "systolic_mmhg": Measure("Systolic blood pressure", ("8480-6",), "mm[Hg]"),
-    "diastolic_mmhg": Measure("Diastolic blood pressure", ("8462-4",), "mm[Hg]"),
-}
 
 
 class ChairId(Document, frozen=True):
@@ -54,7 +30,7 @@ class ChairId(Document, frozen=True):
 
     @classmethod
     def derive(cls, seat_id: str, connection: Connection) -> Self:
-        """From a sitting's id, which is random. Save it: that sitting will be pruned one day."""
+        """From the oldest sitting's random id. Save it, as that sitting is deleted in time."""
         oldest = connection.execute("SELECT id FROM sittings ORDER BY start_unix").fetchone()
         return cls(str(_uuid((seat_id, oldest["id"])))) if oldest else cls()
 
@@ -62,7 +38,7 @@ class ChairId(Document, frozen=True):
 def fhir_bundle(selection: Selection, connection: Connection, chair_id: str = "") -> Json:
     entries: list[Json] = []
     patients: dict[str | None, str] = {}
-    for hour, person_id, minutes in _hours(selection, connection):
+    for hour, person_id, minutes in selection.hours(connection):
         if person_id not in patients:
             name = selection.name_of(person_id) or "Unidentified sitter"
             patient = {"resourceType": "Patient", "name": [{"text": name}]}
@@ -74,39 +50,30 @@ def fhir_bundle(selection: Selection, connection: Connection, chair_id: str = ""
     return bundle | {"entry": entries} if entries else bundle  # FHIR forbids an empty list
 
 
-def _hours(
-    selection: Selection, connection: Connection
-) -> Iterator[tuple[int, str | None, list[Row]]]:
-    """Each person's minutes in each hour of UTC, even if somebody else sat there in between."""
-    minutes = selection.minutes(connection, whole_s=HOUR_S)
-    for hour, rows in groupby(minutes, lambda row: int(row["start_unix"] // HOUR_S)):
-        by_person: dict[str | None, list[Row]] = defaultdict(list)
-        for row in rows:
-            by_person[row["person_id"]].append(row)
-        for person_id, own in by_person.items():
-            yield hour, person_id, own
-
-
-def _observations(minutes: Sequence[Row], patient: str) -> Iterator[tuple[str, Json]]:
+def _observations(minutes: Sequence[Minute], patient: str) -> Iterator[tuple[str, Json]]:
     """Each with a key for its measure, which goes into its id and so must never change."""
     end_unix = minutes[-1]["start_unix"] + minutes[-1]["monitored_s"]
     period = {
         "start": rfc3339(from_unix(minutes[0]["start_unix"])),
         "end": rfc3339(from_unix(end_unix)),
     }
-    for column, measure in MEASURES.items():
-        if value := _value(minutes, column, measure):
-            yield column, _observation(measure, patient, period) | value
-    parts = [
-        {"code": _code(measure)} | value
-        for column, measure in PRESSURE_PARTS.items()
-        if (value := _value(minutes, column, measure))
-    ]
-    if parts:
-        yield "pressure", _observation(PRESSURE, patient, period) | {"component": parts}
+    components: dict[str, list[Json]] = defaultdict(list)
+    for measurement in STORED:
+        values = (minute[measurement.field] for minute in minutes)
+        value = known_median(values, measurement.aggregate_decimals)
+        if value is None or (measure := measurement.fhir) is None:
+            continue
+        unit = {"unit": measure.ucum_unit, "system": UCUM, "code": measure.ucum_unit}
+        quantity = {"valueQuantity": {"value": value, **unit}}
+        if measure.panel:
+            components[measure.panel].append({"code": _code(measure)} | quantity)
+        else:
+            yield measurement.field, _observation(measure, patient, period) | quantity
+    for panel, parts in components.items():
+        yield panel, _observation(FHIR_PANELS[panel], patient, period) | {"component": parts}
 
 
-def _observation(measure: Measure, patient: str, period: Json) -> Json:
+def _observation(measure: Observation, patient: str, period: Json) -> Json:
     category = "vital-signs" if measure.loinc else "activity"
     return {
         "resourceType": "Observation",
@@ -119,16 +86,9 @@ def _observation(measure: Measure, patient: str, period: Json) -> Json:
     }
 
 
-def _code(measure: Measure) -> Json:
+def _code(measure: Observation) -> Json:
     coding = [{"system": LOINC, "code": code} for code in measure.loinc]
     return {"coding": coding, "text": measure.text} if coding else {"text": measure.text}
-
-
-def _value(minutes: Sequence[Row], column: str, measure: Measure) -> Json | None:
-    if not (values := [minute[column] for minute in minutes if minute[column] is not None]):
-        return None
-    unit = {"unit": measure.unit, "system": UCUM, "code": measure.unit}
-    return {"valueQuantity": {"value": round(median(values), 1), **unit}}
 
 
 def _entry(resource: Json, identity: object) -> Json:

@@ -1,44 +1,66 @@
 """The history as CSV that opens safely in a spreadsheet."""
 
 import csv
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from sqlite3 import Connection
 from typing import TextIO
 
-from edge.care.days import care_days
-from edge.care.selection import Selection
+from edge.care.days import care_days, known_median
+from edge.care.selection import HOUR_S, Selection
 from edge.clock import from_unix
-from edge.reading import POSTURES
+from edge.measurements import DAILY, STORED
 from edge.store.alarms import alarms_between
-from edge.store.events import events_between
-from edge.store.minutes import MEDIANS
+from edge.store.events import breathing_pauses, events_between
+from edge.store.minutes import POSTURE_COLUMNS, seated_minutes
 from edge.store.sittings import sittings_between
 
 Rows = Iterator[Sequence[object]]  # the header first
 
-_POSTURE_COLUMNS = tuple(f"{posture}_s" for posture in POSTURES)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 def _minutes(selection: Selection, connection: Connection) -> Rows:
-    columns = ("seated_s", "moving_s", *_POSTURE_COLUMNS, *MEDIANS, "af")
+    columns = ("seated_s", "moving_s", *POSTURE_COLUMNS, *(m.field for m in STORED))
     yield ("time", "person", *columns)
-    for row in selection.minutes(connection):
+    for row in seated_minutes(connection, *selection.span_unix, selection.person_id):
         person = selection.name_of(row["person_id"])
         yield (from_unix(row["start_unix"]), person, *(row[column] for column in columns))
+
+
+def _hours(selection: Selection, connection: Connection) -> Rows:
+    numbers = [m for m in STORED if not m.is_flag]
+    yield ("time", "person", "seated_s", "breathing_pauses", *(m.field for m in numbers))
+    pauses = Counter(
+        (time_unix // HOUR_S, person_id)
+        for time_unix, person_id in breathing_pauses(connection, *selection.whole_hours_unix)
+    )
+    for hour, person_id, minutes in selection.hours(connection):
+        yield (
+            from_unix(hour * HOUR_S),
+            selection.name_of(person_id),
+            sum(minute["seated_s"] for minute in minutes),
+            pauses[hour, person_id],
+            *(
+                known_median((row[m.field] for row in minutes), m.aggregate_decimals)
+                for m in numbers
+            ),
+        )
 
 
 def _days(selection: Selection, connection: Connection) -> Rows:
     columns = (
         *("seated_s", "longest_sitting_s", "sit_to_stands", "rise_s", "weight_shifts"),
-        *("respiration_bpm", "heart_bpm", "spo2_pct", "weight_kg", "af_minutes"),
+        *(m.aggregate_field for m in DAILY),
     )
-    yield ("day", "person", *columns, *_POSTURE_COLUMNS)
-    for person_id in selection.person_ids:
-        for day in care_days(person_id, *selection.days_with_history(connection), connection):
-            figures = (*_fields(day, columns), *day.posture_s.values())
-            yield (day.day, selection.name_of(person_id), *figures)
+    yield ("day", "person", *columns, *POSTURE_COLUMNS, "breathing_pauses")
+    dates = selection.days_with_history(connection)
+    for person_id in selection.person_ids(connection):
+        for date in dates:
+            for day in care_days(person_id, date, date, connection):
+                figures = (*_fields(day, columns), *day.posture_s.values(), day.breathing_pauses)
+                yield (date, selection.name_of(person_id), *figures)
 
 
 def _sittings(selection: Selection, connection: Connection) -> Rows:
@@ -66,6 +88,7 @@ def _events(selection: Selection, connection: Connection) -> Rows:
 
 TABLES: Mapping[str, Callable[[Selection, Connection], Rows]] = {
     "minutes": _minutes,
+    "hours": _hours,
     "days": _days,
     "sittings": _sittings,
     "alarms": _alarms,

@@ -54,13 +54,33 @@ class Kind(NamedTuple):
     title: str
     rule: Rule
     latching: bool = False
+    limit_unit: str = "a minute"
+    hint: str = ""  # for the app's limits page, where the title does not say enough
 
 
 KINDS = {
-    "slump": Kind("Slumping forward", Rule("high", delay_s=20)),
+    "slump": Kind(
+        "Slumping forward",
+        Rule("high", delay_s=20),
+        hint="The sitter slumps forward or slides towards the edge. The wait is their time to"
+        " answer the chair's chime.",
+    ),
     "possible_fall": Kind("Possible fall", Rule("high"), latching=True),
-    "no_breathing": Kind("No breathing detected", Rule("high", delay_s=30), latching=True),
-    "unresponsive": Kind("Not responding", Rule("high", delay_s=20), latching=True),
+    "no_breathing": Kind(
+        "No breathing detected",
+        Rule("high", delay_s=30),
+        latching=True,
+        hint="Until somebody changes this wait, it applies only when the heartbeat has stopped"
+        " too, and the chair checks in about any other pause. Once changed, it applies to every"
+        " pause, even in sleep.",
+    ),
+    "unresponsive": Kind(
+        "Not responding",
+        Rule("high", delay_s=20),
+        latching=True,
+        hint="When in doubt the chair chimes. The wait is the sitter's time to move"
+        " or press the button.",
+    ),
     "call_for_help": Kind("Call for help", Rule("high"), latching=True),
     "breathing_slow": Kind("Slow breathing", Rule("medium", delay_s=120, limit=8)),
     "breathing_fast": Kind("Fast breathing", Rule("medium", delay_s=120, limit=25)),
@@ -72,11 +92,19 @@ KINDS = {
     "no_weight_shift": Kind("Time to shift position", Rule("low", delay_s=3600)),
     "irregular_rhythm": Kind("Irregular pulse", Rule("low", sound=False), latching=True),
     "frequent_pauses": Kind(
-        "Many pauses in breathing", Rule("low", limit=15, sound=False), latching=True
+        "Many pauses in breathing",
+        Rule("low", limit=15, sound=False),
+        latching=True,
+        limit_unit="pauses an hour",
+        hint="Pauses that end by themselves. It is mentioned once a day at most.",
     ),
     "trend": Kind("A change from the usual", Rule("low", sound=False), latching=True),
     "sensor_fault": Kind("Sensor fault", Rule("technical", delay_s=10)),
-    "cannot_measure": Kind("Cannot measure the sitter", Rule("technical", delay_s=600)),
+    "cannot_measure": Kind(
+        "Cannot measure the sitter",
+        Rule("technical", delay_s=600),
+        hint="The chair is in use, but feels no sign of life, so it cannot watch over the sitter.",
+    ),
     "not_calibrated": Kind("Chair not calibrated", Rule("technical")),
     "storage_failing": Kind("Storage failing", Rule("technical"), latching=True),
     "software_fault": Kind("Software fault", Rule("technical")),

@@ -15,7 +15,7 @@ CauseState = Literal["lasting", "ended", "unseen", "lapsed"]
 
 
 class Incident(Alarm, frozen=True, kw_only=True):
-    """Its alarm as that last stood, and what only an incident has."""
+    """The alarm's latest fields, plus who is responding and how it was closed."""
 
     cause: CauseState
     responder: str | None = None  # who last said that they were going

@@ -1,15 +1,34 @@
 """The payloads that a seat publishes, apart from readings and events."""
 
+from collections.abc import Callable, Iterable
 from datetime import date
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar, cast
 
 import msgspec
 
+from edge.measurements import DAILY, IN_HISTORY, Measurement
 from edge.messages.alarm import Alarm, Moment
 from edge.messages.alarm_kinds import Rule
 from edge.messages.incident import Incident
 
 SourceKind = Literal["chips", "virtual", "replay"]
+
+S = TypeVar("S", bound=msgspec.Struct)
+
+
+def _with_aggregates(measurements: Iterable[Measurement]) -> Callable[[type[S]], type[S]]:
+    """Gives a struct a field for each: a number or null, or for a flag its minutes."""
+    fields: list[tuple[str, Any]] = [
+        (m.aggregate_field, int if m.is_flag else float | None) for m in measurements
+    ]
+
+    def extend(base: type[S]) -> type[S]:
+        struct = msgspec.defstruct(
+            base.__name__, fields, bases=(base,), module=__name__, kw_only=True
+        )
+        return cast("type[S]", struct)
+
+    return extend
 
 
 class Health(msgspec.Struct, frozen=True, kw_only=True):
@@ -43,6 +62,7 @@ class Reply(msgspec.Struct, frozen=True, kw_only=True):
     result: Any = None
 
 
+@_with_aggregates(IN_HISTORY)
 class Bucket(msgspec.Struct, kw_only=True):
     """A stretch of history. One in which the chair was not running is left out."""
 
@@ -50,14 +70,7 @@ class Bucket(msgspec.Struct, kw_only=True):
     monitored_s: float
     seated_s: float
     posture_s: dict[str, float]
-    respiration_bpm: float | None
-    heart_bpm: float | None
-    spo2_pct: float | None
-    systolic_mmhg: float | None
-    diastolic_mmhg: float | None
-    rmssd_ms: float | None
-    weight_kg: float | None
-    af_minutes: int
+    breathing_pauses: int  # those that ended by themselves
 
 
 class Sitting(msgspec.Struct, kw_only=True):
@@ -110,6 +123,7 @@ class PersonResult(msgspec.Struct, kw_only=True):
     fingerprint: bool
 
 
+@_with_aggregates(DAILY)
 class CareDay(msgspec.Struct, kw_only=True):
     """One person's day, by the chair's time zone. The result of `care` is a list of these."""
 
@@ -120,10 +134,6 @@ class CareDay(msgspec.Struct, kw_only=True):
     rise_s: float | None
     weight_shifts: int
     posture_s: dict[str, float]
-    respiration_bpm: float | None  # at rest, as is the heart rate
-    heart_bpm: float | None
-    spo2_pct: float | None
-    weight_kg: float | None
-    af_minutes: int
+    breathing_pauses: int  # those that ended by themselves
     alarms: dict[str, int]  # by title
     notices: list[str]  # departures from the person's baseline

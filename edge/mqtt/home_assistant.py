@@ -1,73 +1,51 @@
 """Home Assistant's device discovery: one retained message that describes every entity."""
 
 import json
-import math
 from collections.abc import Callable, Iterable, Iterator
 from importlib.metadata import version
-from typing import Any, NamedTuple, get_args
+from typing import Any, get_args
 
 from drivers.channels import PADS
+from edge.measurements import MEASUREMENTS, Entity
 from edge.messages.alarm_kinds import KINDS
 from edge.messages.commands import ALL_ALARMS
 from edge.mqtt.home_assistant_states import ALIVE, STANDING, VALUES, StateFeed
 from edge.mqtt.link import Incoming, Link
 from edge.mqtt.publisher import ALARM_EVENTS
 from edge.mqtt.topics import ONLINE, Topic
-from edge.reading import EVENTS, POSTURES, Degree
+from edge.reading import EVENTS, POSTURES, Condition, Degree
 from edge.settings import Settings
 
 Config = dict[str, Any]
 
 BY = "Home Assistant"
 
-
-class Field(NamedTuple):
-    """An entity that shows one field of a reading."""
-
-    key: str
-    name: str
-    unit: str | None = None  # empty for a plain number
-    device_class: str | None = None
-    options: tuple[str, ...] = ()
-    shown: bool = True  # enabled by default
-    jump: float = math.inf  # a number that changes this much does not wait for `refresh_s`
-
-
-SENSORS = (
-    Field("person", "Person"),
-    Field("posture", "Posture", options=POSTURES),
-    Field("seated_s", "Seated for", "s", "duration"),
-    Field("weight_kg", "Weight on the seat", "kg", "weight", jump=10),
-    Field("respiration_bpm", "Breathing", "breaths/min", jump=4),
-    Field("heart_bpm", "Heart rate", "bpm", jump=10),
-    Field("heart_source", "Heart rate source"),
-    Field("spo2_pct", "Oxygen", "%", jump=3),
-    Field("rmssd_ms", "Heart rate variability (RMSSD)", "ms"),
-    Field("sdnn_ms", "Heart rate variability (SDNN)", "ms"),
-    Field("systolic_mmhg", "Systolic pressure (experimental)", "mmHg"),
-    Field("diastolic_mmhg", "Diastolic pressure (experimental)", "mmHg"),
-    Field("pitch_deg", "Pitch", "°", jump=10),
-    Field("roll_deg", "Roll", "°", jump=10),
-    Field("yaw_deg", "Yaw", "°"),
-    Field("lean", "Lean", options=POSTURES, shown=False),
-    Field("lean_degree", "Lean degree", options=get_args(Degree), shown=False),
-    Field("turn", "Turn", options=("left", "right"), shown=False),
-    Field("turn_degree", "Turn degree", options=get_args(Degree), shown=False),
-    Field("breathing_pause_s", "Breathing pause", "s", "duration", shown=False, jump=5),
-    Field("premature_beats", "Premature beats", "beats", shown=False),
-    Field("transit_ms", "Pulse transit time", "ms", shown=False),
-    Field("respiration_quality", "Breathing quality", "", shown=False),
-    Field("heart_quality", "Heart rate quality", "", shown=False),
-    Field("posture_confidence", "Posture confidence", "", shown=False),
-    Field("person_confidence", "Person confidence", "", shown=False),
-)
-BINARY_SENSORS = (
-    Field("occupied", "Occupied", device_class="occupancy"),
-    Field("moving", "Moving", device_class="moving"),
-    Field("slumped", "Slumped", device_class="safety"),
-    Field("af", "Irregular pulse (possible AF)", device_class="problem"),
-    Field("spo2_calibrated", "Oxygen calibrated", shown=False),
-)
+# By the reading's field: the measurements, and what else a reading says.
+SENSORS = {
+    **{m.field: m.home_assistant for m in MEASUREMENTS if m.home_assistant and not m.is_flag},
+    "condition": Entity("Condition", options=get_args(Condition)),
+    "person": Entity("Person"),
+    "posture": Entity("Posture", options=POSTURES),
+    "seated_s": Entity("Seated for", "s", "duration"),
+    "heart_source": Entity("Heart rate source"),
+    "lean": Entity("Lean", options=POSTURES, enabled=False),
+    "lean_degree": Entity("Lean degree", options=get_args(Degree), enabled=False),
+    "turn": Entity("Turn", options=("left", "right"), enabled=False),
+    "turn_degree": Entity("Turn degree", options=get_args(Degree), enabled=False),
+    "breathing_pause_s": Entity("Breathing pause", "s", "duration", enabled=False, jump=5),
+    "premature_beats": Entity("Premature beats", "beats", enabled=False),
+    "respiration_quality": Entity("Breathing quality", "", enabled=False),
+    "heart_quality": Entity("Heart rate quality", "", enabled=False),
+    "posture_confidence": Entity("Posture confidence", "", enabled=False),
+    "person_confidence": Entity("Person confidence", "", enabled=False),
+}
+BINARY_SENSORS = {
+    **{m.field: m.home_assistant for m in MEASUREMENTS if m.home_assistant and m.is_flag},
+    "occupied": Entity("Occupied", device_class="occupancy"),
+    "moving": Entity("Moving", device_class="moving"),
+    "slumped": Entity("Slumped", device_class="safety"),
+    "spo2_calibrated": Entity("Oxygen calibrated", enabled=False),
+}
 
 
 def announce_to_home_assistant(
@@ -91,7 +69,7 @@ def announce_to_home_assistant(
     link.on_connect(announce)
     if enabled:
         link.subscribe(f"{prefix}/status", answer_birth)
-        jumps = {field.key: field.jump for field in SENSORS}
+        jumps = {field: entity.jump for field, entity in SENSORS.items()}
         StateFeed(link, seat_id, settings.home_assistant, jumps).attach()
 
 
@@ -133,32 +111,31 @@ def discovery(settings: Settings, channels: Iterable[str]) -> Config:
 
 
 def _readings(channels: set[str]) -> Iterator[tuple[str, Config]]:
-    for field in SENSORS:
-        yield field.key, _entity("sensor", field, f"value_json.{field.key}")
+    for field, entity in SENSORS.items():
+        yield field, _config("sensor", entity, f"value_json.{field}")
     rhythm = "value_json.rhythm | join(', ') or None"
-    yield "rhythm", _entity("sensor", Field("rhythm", "Rhythm findings", shown=False), rhythm)
+    yield "rhythm", _config("sensor", Entity("Rhythm findings", enabled=False), rhythm)
     for pad in (pad for pad in PADS if pad in channels):
-        field = Field(pad, f"Load {pad.replace('_', ' ')}", "", shown=False)
-        yield pad, _entity("sensor", field, f"value_json.pads.{pad}")
-    for field in BINARY_SENSORS:
-        value = f"value_json.{field.key}"
-        yield (
-            field.key,
-            _entity("binary_sensor", field, f"None if {value} is none else {_on(value)}"),
-        )
+        entity = Entity(f"Load {pad.replace('_', ' ')}", "", enabled=False)
+        yield pad, _config("sensor", entity, f"value_json.pads.{pad}")
+    for field, entity in BINARY_SENSORS.items():
+        value = f"value_json.{field}"
+        yield field, _config("binary_sensor", entity, f"None if {value} is none else {_on(value)}")
 
 
 def _alarms() -> Iterator[tuple[str, Config]]:
+    def problem(name: str, test: str) -> Config:
+        return _config("binary_sensor", Entity(name, device_class="problem"), _on(test))
+
     unanswered = "value_json.alarms | rejectattr('acknowledged_at') | list"
-    fields = {
-        Field("alarm", "Alarm waiting for an answer", device_class="problem"): unanswered,
-        Field("paused", "Alarms paused"): "value_json.paused_until",
-    }
+    yield "alarm", problem("Alarm waiting for an answer", unanswered)
+    yield (
+        "paused",
+        _config("binary_sensor", Entity("Alarms paused"), _on("value_json.paused_until")),
+    )
     for name, kind in KINDS.items():
         standing = f"value_json.alarms | selectattr('kind', 'eq', '{name}') | list"
-        fields[Field(f"alarm_{name}", f"Alarm: {kind.title}", device_class="problem")] = standing
-    for field, test in fields.items():
-        yield field.key, _entity("binary_sensor", field, _on(test))
+        yield f"alarm_{name}", problem(f"Alarm: {kind.title}", standing)
 
 
 def _buttons() -> Iterator[tuple[str, Config]]:
@@ -174,15 +151,15 @@ def _on(test: str) -> str:
     return f"('ON' if {test} else 'OFF')"
 
 
-def _entity(platform: str, field: Field, expression: str) -> Config:
+def _config(platform: str, entity: Entity, expression: str) -> Config:
     config = {
         "platform": platform,
-        "name": field.name,
+        "name": entity.name,
         "value_template": f"{{{{ {expression} }}}}",
-        "unit_of_measurement": field.unit,
-        "state_class": None if field.unit is None else "measurement",
-        "device_class": "enum" if field.options else field.device_class,
-        "options": list(field.options),
+        "unit_of_measurement": entity.unit,
+        "state_class": None if entity.unit is None else "measurement",
+        "device_class": "enum" if entity.options else entity.device_class,
+        "options": list(entity.options),
     }
     given = {key: value for key, value in config.items() if value}
-    return given | {"enabled_by_default": field.shown}
+    return given | {"enabled_by_default": entity.enabled}

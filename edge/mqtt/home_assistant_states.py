@@ -28,7 +28,7 @@ STANDING = ROOT + "/{}/home_assistant/standing"
 ALIVE = ROOT + "/{}/home_assistant/alive"
 
 REPEATS_PER_EXPIRY = 5
-LOST_FOR_S = 20.0  # a number that goes missing stays unknown for at least this long
+LOST_FOR_S = 20.0  # a number or a condition that goes missing stays unknown for at least this long
 MOVING_FOR_S = 10.0  # `moving` stays on for this long, as a motion sensor does
 UNUSED_FIELDS = ("breath_times", "breathing_trace")
 
@@ -47,6 +47,7 @@ class SteadyNumbers:
         self._shown: dict[str, _Shown] = {}
         self._lost_s: dict[str, float] = {}
         self._moved_s = -math.inf
+        self._condition, self._condition_since_s = "empty", -math.inf
 
     def apply(self, reading: Mapping[str, Any]) -> dict[str, Any]:
         now_s = reading["t"]
@@ -62,7 +63,16 @@ class SteadyNumbers:
             self._moved_s = now_s
         elif reading["moving"] is not None:
             steady["moving"] = now_s - self._moved_s < min(MOVING_FOR_S, self._refresh_s)
-        return steady | {"t": now_s, "pads": pads}
+        condition = self._hold_condition(reading["condition"], now_s)
+        return steady | {"t": now_s, "pads": pads, "condition": condition}
+
+    def _hold_condition(self, condition: str, now_s: float) -> str:
+        """A faint signal flips between well and unknown. Only the return to well is delayed."""
+        recovering = (self._condition, condition) == ("unknown", "well")
+        too_soon = now_s - self._condition_since_s < min(LOST_FOR_S, self._refresh_s)
+        if condition != self._condition and not (recovering and too_soon):
+            self._condition, self._condition_since_s = condition, now_s
+        return self._condition
 
     def _hold(self, key: str, value: object, now_s: float) -> object:
         if isinstance(value, bool) or not isinstance(value, int | float):

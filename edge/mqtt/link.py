@@ -72,7 +72,7 @@ class Link:
         self._connect_handlers.append(handler)
 
     def on_publish(self, topic: str, observer: Callable[[bytes | str], None]) -> None:
-        """It is shown each payload that this link sends on the topic, in the sender's thread."""
+        """Calls back with each payload that this link sends on the topic, on the same thread."""
         self._observers[topic] = observer
 
     def start(self) -> None:
@@ -116,7 +116,7 @@ class Link:
             began_s = time.monotonic()
             cause = self._hold_connection(MQTTProtocolVersion.MQTTv5)
             if cause == WRONG_VERSION and not self._closing.is_set():
-                # 5 is always tried first, because only it reports a message that an ACL drops.
+                # MQTT 5 is tried first, because 3.1.1 does not report a message that an ACL drops.
                 cause = self._hold_connection(MQTTProtocolVersion.MQTTv311)
             lasted = time.monotonic() - began_s > 2 * LONGEST_RETRY_S
             if self._status_topic and self.connected and not lasted:

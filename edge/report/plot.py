@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -10,16 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from edge.report.terminal import URGENT_EVENTS, clock
-from edge.report.traces import MAX_MARKS, Envelope, Traces
+from edge.report.traces import MAX_MARKS, PLOTTED, Envelope, Traces
 from edge.signals.blocks import Floats
 from edge.text import printable
 from smartseat import SmartseatError
 
 _GREY, _BLUE, _RED, _GREEN = "#56616b", "#1f6fb2", "#c4372d", "#2e8566"
-_RATE_STYLES = {
-    "respiration_bpm": ("breaths\na minute", _BLUE),
-    "heart_bpm": ("beats\na minute", _RED),
-}
 _TICKS_S = (1, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21_600, 86_400)
 
 
@@ -55,10 +52,10 @@ def _panels(traces: Traces, every_s: float) -> list[tuple[str, Callable[[Axes], 
     ]
     if len(traces.breathing.filled()[0]):
         panels.append(("breaths", partial(_draw_breaths, traces=traces)))
-    for field, envelope in traces.rates.items():
+    for (field, envelope), colour in zip(traces.rates.items(), cycle((_BLUE, _RED, _GREEN))):
         if len(envelope.filled()[0]):
-            label, colour = _RATE_STYLES[field]
-            panels.append((label, partial(_draw_line, envelope=envelope, colour=colour, width=1.3)))
+            draw = partial(_draw_line, envelope=envelope, colour=colour, width=1.3)
+            panels.append((PLOTTED[field], draw))
     if any(len(envelope.filled()[0]) for envelope in traces.states.values()):
         panels.append(("posture", partial(_draw_states, traces=traces, every_s=every_s)))
     if traces.events:

@@ -2,33 +2,13 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
+from edge.measurements import MEASUREMENTS
 from edge.reading import Event, Reading, Reason
 
 LISTED = 20  # sittings, and events of each kind; the rest are only counted
 
 _SITTING_EVENTS = ("sat_down", "stood_up")
-
-
-class Measure(NamedTuple):
-    field: str
-    label: str
-    unit: str
-    decimals: int
-
-
-MEASURES = (
-    Measure("respiration_bpm", "Breathing", "a minute", 1),
-    Measure("heart_bpm", "Heart rate", "a minute", 0),
-    Measure("af", "Rhythm", "", 0),
-    Measure("spo2_pct", "Oxygen", "%", 0),
-    Measure("systolic_mmhg", "Systolic", "mmHg", 0),
-    Measure("diastolic_mmhg", "Diastolic", "mmHg", 0),
-    Measure("weight_kg", "Weight", "kg", 1),
-    Measure("pitch_deg", "Pitch", "°", 0),
-    Measure("roll_deg", "Roll", "°", 0),
-)
 
 
 @dataclass
@@ -75,7 +55,7 @@ class Summary:
         self.sittings: list[Sitting] = []
         self.sitting_count = 0
         self.postures: Counter[str] = Counter()
-        self.tallies = {measure: Tally() for measure in MEASURES}
+        self.tallies = {m: Tally() for m in MEASUREMENTS if m.in_report}
         self.events: list[Event] = []
         self.event_counts: Counter[str] = Counter()
         self.alarms: dict[str, Episode] | None = {} if with_alarms else None  # by id

@@ -8,8 +8,9 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
+from edge.measurements import Measurement
 from edge.reading import REASON_WORDS, Event, Reason
-from edge.report.summary import LISTED, Measure, Summary, Tally
+from edge.report.summary import LISTED, Summary, Tally
 from edge.text import printable
 
 URGENT_EVENTS = ("fall_warning", "possible_fall")
@@ -108,7 +109,7 @@ def _measurements(summary: Summary) -> Iterator[Cells]:
         yield "" if index else "Not measured", Text(f"{', '.join(labels)}: {why}", "dim")
 
 
-def _value(measure: Measure, tally: Tally) -> Text:
+def _value(measure: Measurement, tally: Tally) -> Text:
     if measure.field == "af":
         if not tally.values[True]:
             return Text("no sign of atrial fibrillation", "bold")

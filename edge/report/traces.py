@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from drivers.channels import BEAT_INTERVALS, ECG, OPTICAL, PADS, WEIGHT, is_vibration
+from edge.measurements import MEASUREMENTS
 from edge.reading import POSTURES, TRACE_RATE_HZ, Event, Reading
 from edge.signals.blocks import Block, Floats
 
 BINS = 4096
 MAX_MARKS = 1000  # breaths, or events of a kind: more could not be told apart
 MAX_SIGNALS = 4
-RATES = ("respiration_bpm", "heart_bpm")
+PLOTTED = {m.field: m.plot for m in MEASUREMENTS if m.plot}  # each panel's label
 STATES = ("empty", *POSTURES)
 
 
@@ -51,7 +52,7 @@ class Traces:
         self.signals = {channel: Envelope(start_s) for channel in _worth_showing(channels)}
         self.breathing = Envelope(start_s)
         self.breaths: list[float] = []
-        self.rates = {field: Envelope(start_s) for field in RATES}
+        self.rates = {field: Envelope(start_s) for field in PLOTTED}
         self.states = {state: Envelope(start_s) for state in STATES}
         self.events: dict[str, list[float]] = defaultdict(list)
         self.pages: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)

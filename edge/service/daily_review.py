@@ -12,8 +12,7 @@ from msgspec.structs import replace
 from edge.alarms.centre import AlarmCentre
 from edge.alarms.push.page import notice_page
 from edge.alarms.rules import NOBODY, Raiser, Who
-from edge.care.days import care_days, midnight_unix
-from edge.care.summary import summary_text
+from edge.care.days import care_days, midnight_unix, summary_text
 from edge.care.trends import departures
 from edge.clock import Clock
 from edge.service.pending import PendingTasks

@@ -23,7 +23,7 @@ from edge.sampling.source import Source
 from edge.service.state import StateFolder
 from edge.settings import Settings
 from edge.signals.blocks import Block
-from edge.store.retention import prune
+from edge.store.history import prune
 from edge.store.writer import Store
 
 CHECK_S = 0.5

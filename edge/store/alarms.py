@@ -49,6 +49,6 @@ def alarms_between(
 
 def decode_alarm(kind: type[A], row: Row) -> A:
     alarm = msgspec.json.decode(row["body"], type=kind)
-    if alarm.id != row["id"]:  # it would be saved as another row, and this one stand for ever
+    if alarm.id != row["id"]:  # saving it would add a row, and never clear this one
         raise ValueError("the ids differ")
     return alarm

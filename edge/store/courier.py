@@ -1,5 +1,8 @@
-"""Delivers one destination's outbox, at least once. Each has its own thread, so none can delay
-another."""
+"""The `outbox` table, and the couriers that empty it.
+
+A message stays in the table until its destination has taken it, so it is delivered at least once,
+even across a restart. Each destination has its own courier thread, so none can delay another.
+"""
 
 import logging
 import math
@@ -8,10 +11,13 @@ import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from sqlite3 import Connection
+from typing import NamedTuple
+
+import msgspec
 
 from edge.clock import Clock
-from edge.store.outbox import OutboxMessage, add_message, remove_message, waiting_messages
-from edge.store.rows import fingerprint
+from edge.store.rows import fingerprint, readable
 from edge.store.writer import Store, Urgency
 from edge.threads import WatchedThread
 from smartseat import SmartseatError
@@ -23,6 +29,36 @@ FIRST_RETRY_S = 1.0
 LONGEST_RETRY_S = 30.0
 SAVE_PATIENCE_S = 2.0  # a hung disk must not hold an alarm back for longer
 MAX_WAITING = 5_000
+
+
+class OutboxMessage(NamedTuple):
+    destination: str
+    key: str  # a newer message with the same key takes the place of one that is still waiting
+    id: str
+    posted_unix: float
+    rank: int  # the lowest goes first
+    person_id: str | None
+    body: str
+
+
+def add_message(message: OutboxMessage, connection: Connection) -> None:
+    connection.execute("INSERT OR REPLACE INTO outbox VALUES (?, ?, ?, ?, ?, ?, ?)", message)
+
+
+def remove_message(message: OutboxMessage, connection: Connection) -> None:
+    connection.execute(
+        "DELETE FROM outbox WHERE destination = ? AND key = ? AND id = ?",
+        (message.destination, message.key, message.id),
+    )
+
+
+def waiting_messages(destination: str, connection: Connection) -> list[OutboxMessage]:
+    rows = connection.execute(
+        "SELECT * FROM outbox WHERE destination = ? ORDER BY rowid", (destination,)
+    )
+    return readable(
+        connection, "message", rows, lambda row: msgspec.convert(tuple(row), OutboxMessage)
+    )
 
 
 class DeliveryError(SmartseatError):

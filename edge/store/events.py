@@ -43,3 +43,15 @@ def _as_event(row: Row) -> dict[str, Any]:
     if not isinstance(event["event"], str):
         raise TypeError("it has no name")
     return event
+
+
+def breathing_pauses(
+    connection: Connection, start_unix: float, end_unix: float
+) -> list[tuple[float, str | None]]:
+    """When each pause that ended by itself did so, and the id of the sitter."""
+    rows = connection.execute(
+        "SELECT time_unix, person_id FROM events LEFT JOIN sittings ON sittings.id = sitting_id"
+        " WHERE time_unix >= ? AND time_unix < ? AND event = 'breathing_resumed'",
+        (start_unix, end_unix),
+    )
+    return [(row["time_unix"], row["person_id"]) for row in rows]

@@ -1,4 +1,4 @@
-"""Changes to whose history is whose."""
+"""Moving a sitting to another person, and erasing a person from the history."""
 
 from sqlite3 import Connection
 
@@ -49,7 +49,7 @@ def reassign(
 
 
 def erase_person(person_id: str, connection: Connection) -> None:
-    """Follow it with `empty_log`."""
+    """Call `empty_log` after the commit, or the erased rows stay readable on the disk."""
     theirs = "sitting_id IN (SELECT id FROM sittings WHERE person_id = :id)"
     for statement in (
         f"DELETE FROM minutes WHERE {theirs}",

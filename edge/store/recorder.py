@@ -17,7 +17,7 @@ from edge.store.sittings import save_rise, save_sitting
 from edge.store.writer import Store, Urgency
 
 READINGS_A_MINUTE = 60
-# What follows this closely on the chair's emptying, a rise or a fall, belongs to that sitting.
+# An event this soon after the chair empties, such as a rise or a fall, belongs to that sitting.
 AFTERMATH_S = 30.0
 
 

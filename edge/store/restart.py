@@ -72,7 +72,7 @@ def _lapse_if_old(lapse_s: float, now: datetime, connection: Connection) -> None
     if taken_unix is not None:
         connection.execute("DELETE FROM backup_mark")
     written_unix = connection.execute(_LAST_WRITTEN).fetchone()[0]
-    # Either way, since a Pi with a new card starts with its clock far behind.
+    # Earlier or later than now, since a Pi with a new card starts with its clock far behind.
     old_backup = (
         isinstance(taken_unix, float) and abs(now.timestamp() - taken_unix) > FRESH_BACKUP_S
     )

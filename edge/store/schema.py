@@ -1,6 +1,7 @@
 """The tables, and opening a database at the present version of them."""
 
 import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 from edge.store.rows import Database
@@ -103,7 +104,7 @@ MIGRATIONS = (
     CREATE TABLE alarm_steps (alarm_id TEXT NOT NULL, body TEXT NOT NULL);
     CREATE INDEX alarm_steps_by_alarm ON alarm_steps (alarm_id);
 
-    -- Those that an alarm has already told of.
+    -- The damaged rows that have already raised an alarm, so that each does so only once.
     CREATE TABLE damaged_rows (fingerprint TEXT PRIMARY KEY);
 
     -- A backup of an earlier format has this already.
@@ -158,6 +159,19 @@ def check_version(path: Path, connection: sqlite3.Connection) -> int:
 def check(connection: sqlite3.Connection) -> None:
     if (verdict := connection.execute("PRAGMA quick_check(1)").fetchone()[0]) != "ok":
         raise sqlite3.DatabaseError(verdict)
+
+
+def check_columns(connection: sqlite3.Connection, version: int, *tables: str) -> None:
+    """A damaged schema can still be valid SQL, with a column under another name."""
+
+    def columns(database: sqlite3.Connection, table: str) -> list[str]:
+        return [row[1] for row in database.execute(f"PRAGMA table_info({table})")]
+
+    with closing(sqlite3.connect(":memory:")) as model:
+        model.executescript("".join(MIGRATIONS[:version]))
+        for table in tables:
+            if columns(connection, table) != columns(model, table):
+                raise sqlite3.DatabaseError(f"the table {table} has the wrong columns")
 
 
 def is_damage(error: Exception) -> bool:

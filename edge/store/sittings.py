@@ -49,5 +49,5 @@ def as_sitting(row: Row) -> Sitting:
 
 
 def save_rise(sitting_id: str, rise_s: float | None, connection: Connection) -> None:
-    """It is known only some seconds after the sitting has ended."""
+    """An update of its own, since `stood_up` comes some seconds after the sitting has ended."""
     connection.execute("UPDATE sittings SET rise_s = ? WHERE id = ?", (rise_s, sitting_id))

@@ -124,7 +124,7 @@ class Store:
             self._jobs.clear()
             self._urgency, self._attempted = Urgency.LATER, threading.Event()
         committed = False
-        try:  # what waited out a fault may hold an alarm, so it is synced
+        try:  # jobs held back by a fault may include an alarm, so they are synced
             committed = self._commit(jobs, Urgency.SYNCED if self.fault else urgency)
         finally:
             if not committed:
@@ -182,7 +182,7 @@ class Store:
             self.dropped_writes += 1
 
     def _confirm_damage(self, _: sqlite3.Connection) -> None:
-        with closing(connect(self.path)) as fresh:  # the writer's cache could hide it
+        with closing(connect(self.path)) as fresh:  # the writer's cache could hide damage
             check(fresh)
 
     def _set_aside(self, error: Exception) -> None:

@@ -1,6 +1,8 @@
 import csv
 import io
 import json
+import sqlite3
+from contextlib import closing
 from datetime import date, datetime, timedelta
 from functools import partial
 
@@ -11,7 +13,7 @@ from msgspec.structs import replace
 
 from edge.alarms.centre import AlarmCentre
 from edge.alarms.rules import Raiser
-from edge.care.days import care_days
+from edge.care.days import care_days, summary_text
 from edge.care.trends import departures
 from edge.cli import main
 from edge.learnt.people import People
@@ -22,6 +24,7 @@ from edge.service.worker import BackgroundWorker
 from edge.settings import Settings
 from edge.settings.care import CareSettings
 from edge.settings.notify import WebhookSettings
+from edge.store.history import read_history
 from edge.store.recorder import Recorder
 from tests.support.push_servers import WebhookServer
 
@@ -37,13 +40,15 @@ class Home:
         people.save(self.state)
         self.person_id, self.other_id = (person.id for person in people.people)
 
-    def sit(self, day, person_id=None, rise_s=2.0, **vitals):
+    def sit(self, day, person_id=None, rise_s=2.0, pauses=0, **vitals):
         self.clock.wall = datetime(FIRST.year, FIRST.month, FIRST.day + day, 20).astimezone()
         recorder = Recorder(self.store, self.clock, lambda: None)
         seated = Reading(occupied=True, posture="upright", person_id=person_id or self.person_id)
         for _ in range(360):
             recorder.on_reading(replace(seated, **USUAL | vitals))
             self.clock.advance(1)
+        for event in ["breathing_paused", "breathing_resumed"] * pauses + ["breathing_paused"]:
+            recorder.on_event(Event(0, event, {"pause_s": 14.0}))
         recorder.on_event(Event(0, "weight_shift"))
         recorder.on_event(Event(0, "stood_up", {"rise_s": rise_s}))
 
@@ -161,3 +166,81 @@ def test_fhir_is_valid_and_does_not_call_the_load_on_the_seat_body_weight(home):
     assert not Bundle.model_validate_json(
         home.export("--format=fhir", "--to=2020-01-01").output
     ).entry
+
+
+def exported(home, table, *options):
+    result = home.export("--table", table, *options)
+    assert result.exit_code == 0, result.output
+    return list(csv.DictReader(io.StringIO(result.stdout))), result.stderr
+
+
+def test_pauses_that_ended_are_counted_for_each_person_hour_and_day(home):
+    home.sit(0, pauses=3)
+    home.sit(0, home.other_id, pauses=1)
+    home.sit(1)
+    first, second = home.days()
+    assert (first.breathing_pauses, second.breathing_pauses) == (3, 0)
+    assert "Breathing paused 3 times" in summary_text(first)
+    assert "paused" not in summary_text(second)
+    for table in ("hours", "days"):
+        rows, _ = exported(home, table, "--person", NAME)
+        assert [row["breathing_pauses"] for row in rows] == ["3", "0"]
+
+    def counts(bucket_s, person_id):
+        start = datetime(FIRST.year, FIRST.month, FIRST.day).astimezone()
+        query = partial(read_history, start, start + timedelta(1), bucket_s, person_id)
+        return [bucket.breathing_pauses for bucket in home.store.read(query).buckets]
+
+    assert (counts(3600, None), counts(3600, home.person_id)) == ([4], [3])
+    assert counts(60, None) == [0] * 6 + [4]  # no minute begins in the last of them
+
+
+def test_export_goes_by_ids_while_the_profiles_are_damaged(home):
+    home.sit(0)
+    home.sit(0, home.other_id)
+    (home.state / "people.json").write_text('{"version": 1, "peo')
+    rows, warning = exported(home, "days")
+    assert {row["person"] for row in rows} == {home.person_id, home.other_id}
+    assert "people.json is damaged" in warning
+    assert len(exported(home, "minutes", "--person", home.other_id)[0]) == 6
+    assert "nobody with the id" in home.export("--person", "Other").stderr
+
+
+def damage(home, script):
+    home.days()
+    with closing(sqlite3.connect(home.store.path)) as connection:
+        connection.executescript(script)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "heart_bpm = 'x'",
+        "heart_bpm = 9e999",
+        "seated_s = x'ff'",
+        "monitored_s = 1e300",
+        "start_unix = 1e300",
+        "start_unix = -1e12",
+        "af = 7",
+    ],
+)
+def test_a_damaged_minute_is_left_out_of_every_export_and_reported(home, change):
+    home.sit(0)
+    damage(home, f"UPDATE minutes SET {change} WHERE rowid = 6")
+    for table in ("hours", "days", "minutes"):
+        rows, warning = exported(home, table)
+        assert sum(int(row["seated_s"]) for row in rows) == 300
+        assert "Damaged rows were left out: minutes" in warning
+    assert Bundle.model_validate_json(home.export("--format", "fhir").stdout).entry
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("'heart_bpm'", "'heart_bqm'"), ("'REAL'", "'('"), ("'TABLE'", "x'ff'")]
+)
+def test_export_explains_a_damaged_schema(home, old, new):
+    home.sit(0)
+    update = f"UPDATE sqlite_master SET sql = replace(sql, {old}, {new}) WHERE name = 'minutes'"
+    damage(home, f"PRAGMA writable_schema = ON; {update}")
+    result = CliRunner().invoke(main, ["export", "--state", str(home.state)])
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert "history.db is damaged. Export from a backup" in result.stderr

@@ -40,7 +40,7 @@ def test_a_missing_value_is_unknown_and_a_zero_is_not():
     )
     assert shown.keys() >= set(EXPLAINED_FIELDS)
     known = {key: state for key, state in shown.items() if state != "None"}
-    assert known == {"pitch_deg": "0.0", "af": "OFF", "slumped": "OFF"}
+    assert known == {"pitch_deg": "0.0", "af": "OFF", "slumped": "OFF", "condition": "unknown"}
     assert all(COMPONENTS[key]["expire_after"] for key in shown)
 
 
@@ -133,3 +133,15 @@ def test_a_fidgeting_sitter_makes_few_changes():
     changes = [key for old, new in pairwise(shown) for key in old if old[key] != new[key]]
     assert changes.count("moving") == 2
     assert 0 < changes.count("heart_bpm") == changes.count("heart_source") <= 60
+
+
+def test_a_flickering_condition_makes_few_changes_and_trouble_is_never_held_back():
+    assert "asking" in COMPONENTS["condition"]["options"]
+    numbers = SteadyNumbers(60, {})
+    actual = [*["well", "unknown"] * 300, "asking", "well", "unknown", "not_breathing"]
+    shown = [
+        numbers.apply(Reading(t=t, condition=condition).as_message())["condition"]
+        for t, condition in enumerate(actual)
+    ]
+    assert 10 < sum(old != new for old, new in pairwise(shown[:600])) <= 60
+    assert all(now == said for now, said in zip(actual, shown, strict=True) if now != "well")

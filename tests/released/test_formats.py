@@ -20,8 +20,8 @@ from edge.learnt.people import People, Traits
 from edge.learnt.postures import TaughtPostures
 from edge.sampling.calibration.document import Calibration
 from edge.service.pending import PendingTasks
+from edge.store.courier import waiting_messages
 from edge.store.history import read_history
-from edge.store.outbox import waiting_messages
 from edge.store.persons import find_sitting
 from edge.store.writer import Store
 

@@ -1,8 +1,7 @@
 import math
 from contextlib import closing
 
-from edge.store.courier import Courier, DeliveryError
-from edge.store.outbox import waiting_messages
+from edge.store.courier import Courier, DeliveryError, waiting_messages
 from edge.store.schema import connect
 from edge.store.writer import Store, Urgency
 

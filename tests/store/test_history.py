@@ -6,9 +6,8 @@ import pytest
 from edge.clock import DAY_S
 from edge.reading import Event, Reading
 from edge.store.alarms import save_alarm, standing_alarms
-from edge.store.history import read_history
+from edge.store.history import prune, read_history
 from edge.store.recorder import Recorder
-from edge.store.retention import prune
 from smartseat import SmartseatError
 from tests.support.alarms import an_alarm
 

@@ -12,8 +12,7 @@ from edge.cli import main
 from edge.settings import Settings
 from edge.store import schema
 from edge.store.alarms import save_alarm, standing_alarms
-from edge.store.courier import Courier
-from edge.store.outbox import waiting_messages
+from edge.store.courier import Courier, waiting_messages
 from edge.store.writer import Store, Urgency
 from smartseat import SmartseatError
 from tests.support.alarms import a_cause, an_alarm
