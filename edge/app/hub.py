@@ -100,7 +100,7 @@ class Hub:
             self.watch.tick(self._file_faults())
             with self._guard.around("updates the pages"):
                 self._refresh()
-            if ALARMS not in self._guard.failing:  # or a restart is the only hope
+            if ALARMS not in self._guard.failing:  # else let the watchdog restart us
                 systemd.notify("WATCHDOG=1")
             await asyncio.sleep(SHORTEST_REFRESH_S)
             with suppress(TimeoutError):
@@ -148,7 +148,7 @@ class Hub:
 
 
 def _load_known(settings: Settings) -> tuple[KnownSeats, str | None]:
-    """With what went wrong, if it had to begin with none."""
+    """Also gives the error, if the saved list could not be read and an empty one was used."""
     try:
         return KnownSeats.load(settings.seat.state_dir), None
     except SmartseatError as error:
@@ -160,6 +160,6 @@ def _load_known(settings: Settings) -> tuple[KnownSeats, str | None]:
 
 
 def _watchful(settings: Settings) -> MqttSettings:
-    """A frozen broker takes two keepalives to show, and must show before every seat looks lost."""
+    """Short enough that a frozen broker, noticed after two keepalives, is blamed before seats."""
     keepalive_s = min(settings.mqtt.keepalive_s, max(2, int(settings.app.seat_lost_s / 3)))
     return msgspec.structs.replace(settings.mqtt, keepalive_s=keepalive_s)

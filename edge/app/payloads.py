@@ -14,7 +14,7 @@ import msgspec
 from drivers.channels import PADS
 from edge.messages.alarm import Moment, Priority, rank
 from edge.mqtt.topics import Topic
-from edge.reading import EXPLAINED_FIELDS, REASON_WORDS, TRACE_RATE_HZ, Reading
+from edge.reading import EXPLAINED_FIELDS, REASON_WORDS, TRACE_RATE_HZ, Condition, Reading
 
 MAX_BYTES = {
     Topic.STATUS: 64,
@@ -89,6 +89,7 @@ class SeenEvent(msgspec.Struct, kw_only=True):
     id: str | None = None
     event: str = ""
     time: Moment | None = None
+    cause: str | None = None
     af: bool | None = None  # these two are the answer of `rhythm_checked`
     reason: str | None = None
 
@@ -101,6 +102,7 @@ class SeenReading(msgspec.Struct):
     values: Reading
     reasons: dict[str, str]  # in plain words
     time: Moment | None
+    condition: Condition | None  # None from a seat that does not judge it, as in release 0.1
 
 
 def read_reading(payload: bytes) -> SeenReading:
@@ -120,7 +122,8 @@ def read_reading(payload: bytes) -> SeenReading:
         for name in EXPLAINED_FIELDS
         if isinstance(reason := given.get(name), str)
     }
-    return SeenReading(values, words, _salvage(_Stamp, fields).time)
+    condition = values.condition if "condition" in fields else None
+    return SeenReading(values, words, _salvage(_Stamp, fields).time, condition)
 
 
 def read_health(payload: bytes) -> SeenHealth:

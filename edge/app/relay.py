@@ -54,7 +54,7 @@ class Relay:
             del self._waiting[seat.id, command.id]
 
     async def acknowledge(self, seat: Seat, command: commands.Acknowledge) -> RawReply:
-        """The last alarm of a seat that has died must not ring on every phone for ever."""
+        """If the seat is out of reach, the app holds the answer, so that phones stop sounding."""
         if command.alarm in seat.alarms and seat.unheard_s > ACKNOWLEDGE_WAIT_S:
             return self._hold(seat, command)  # or the button would seem dead while we waited
         try:

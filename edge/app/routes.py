@@ -9,7 +9,7 @@ import msgspec
 from aiohttp import WSCloseCode, hdrs, web
 from aiohttp.typedefs import Handler
 
-from edge.app import guards
+from edge.app import guards, views
 from edge.app.access import Access, TooManyGuessesError, WrongPasswordError
 from edge.app.guards import json_response, refusal, token_of
 from edge.app.hub import Hub
@@ -75,6 +75,7 @@ def application(settings: AppSettings, hub: Hub, access: Access) -> web.Applicat
             web.delete("/api/seats/{seat}", api.forget),
             web.get("/api/alarms", api.alarm_log),
             web.post("/api/alarms/acknowledge", api.acknowledge),
+            web.get("/js/tables.js", _send_tables),
             *_file_routes(),
         ]
     )
@@ -189,6 +190,10 @@ def _file_routes() -> list[web.RouteDef]:
 
 async def _send_file(path: Path, _: web.Request) -> web.FileResponse:
     return web.FileResponse(path)
+
+
+async def _send_tables(_: web.Request) -> web.Response:
+    return web.Response(body=views.tables_script(), content_type="text/javascript")
 
 
 async def _body(request: web.Request, kind: type[T]) -> T:

@@ -24,6 +24,7 @@ REMEMBERED_ALARMS = 50
 # The overview's rates change this often. Faster, a home's worth would flicker and tire a phone.
 RATES_S = 5.0
 SLUMP, FALL = KINDS["slump"].title, KINDS["possible_fall"].title
+SLIDING = "Sliding out of the chair"
 WARNING_AFTER = {"fall_warning": SLUMP, "possible_fall": FALL, "recovered": None, "sat_down": None}
 
 
@@ -74,10 +75,29 @@ class Seat:
         return max(0.0, (until - self.now).total_seconds()) if until else 0.0
 
     @property
+    def sinking(self) -> str | None:
+        """SLUMP or SLIDING, while a fall warning stands."""
+        if self.reading and (values := self.reading.values).slumped:
+            slid = "sliding" in (values.concern, values.position) or self._event_warning == SLIDING
+            return SLIDING if slid else SLUMP
+        return self._home_made_warning if self._home_made_warning in (SLUMP, SLIDING) else None
+
+    @property
     def warning(self) -> str | None:
+        """What turns the seat's card red, even if it has no alarm."""
+        match self.reading and self.reading.condition:
+            case "not_breathing":
+                return KINDS["no_breathing"].title
+            case "unresponsive":
+                return self.sinking or KINDS["unresponsive"].title
+            case "well" | "asking":  # a sitter who has answered may stay bent over a table
+                return None
+            case _:
+                return self.sinking or self._home_made_warning
+
+    @property
+    def _home_made_warning(self) -> str | None:
         """A home-made seat, which does not describe itself, may warn by its events alone."""
-        if self.reading and self.reading.values.slumped:
-            return SLUMP
         return self._event_warning if self.health.source is None else None
 
     @property
@@ -140,9 +160,16 @@ class Seat:
         elif event.id is None or all(event.id != seen.id for seen in self.events):
             event.time = event.time or self._clock.now()
             self.events.appendleft(event)
+            self._follow_warning(event)
+
+    def _follow_warning(self, event: SeenEvent) -> None:
+        if event.event == "fall_warning" and event.cause == "sliding":
+            self._event_warning = SLIDING
+        elif event.event == "stood_up":
+            # A seat of release 0.1 follows a fall with `stood_up`, which must not end it.
+            self._event_warning = FALL if self._event_warning == FALL else None
+        else:
             self._event_warning = WARNING_AFTER.get(event.event, self._event_warning)
-            if event.event == "stood_up" and self._event_warning == SLUMP:
-                self._event_warning = None
 
     def _take_alarm_change(self, alarm: SeenAlarm, ended: bool) -> None:
         """Events can come late or twice, so they only ever move an alarm forward."""

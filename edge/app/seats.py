@@ -17,7 +17,7 @@ from edge.settings.seat import SEAT_ID
 
 log = logging.getLogger(__name__)
 
-# An app that was itself held up cannot blame the seats for the time that passed.
+# If the app itself stalls, only this much of the stall counts as a seat's silence.
 LONGEST_TICK_S = 5.0
 
 Contact = Literal["live", "waiting", "silent", "offline", "unknown"]
@@ -25,7 +25,7 @@ Flaw = Literal["malformed", "oversized", "too_many_seats"]
 
 
 class KnownSeats(Document, frozen=True):
-    """Keeps a dead seat missed after a power cut has emptied the broker and restarted the app."""
+    """The seats seen so far, saved so that one that never returns from a power cut is missed."""
 
     FILE_NAME = "app-seats.json"
 
@@ -95,7 +95,7 @@ class Seats:
 
     def drop(self, flaw: Flaw, topic: str, cause: str) -> None:
         self.dropped[flaw] += 1
-        if (count := self.dropped[flaw]).bit_count() == 1:  # ever more rarely
+        if (count := self.dropped[flaw]).bit_count() == 1:  # log the 1st, 2nd, 4th, 8th...
             log.warning("Dropped a message on %.100r: %s (%d so far).", topic, cause, count)
 
     def _make_room(self) -> bool:

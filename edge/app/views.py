@@ -5,9 +5,11 @@ from typing import Any
 import msgspec
 
 from edge.app.payloads import SeenAlarm
-from edge.app.seat import SLUMP, Seat
+from edge.app.seat import SLIDING, SLUMP, Seat
 from edge.app.seats import Contact, Seats
+from edge.measurements import MEASUREMENTS
 from edge.messages.alarm import Alarm, rank
+from edge.messages.alarm_kinds import KINDS
 
 Encoded = msgspec.Raw
 
@@ -24,6 +26,28 @@ class AlarmView(SeenAlarm, kw_only=True):
 
 def encode(content: object) -> Encoded:
     return Encoded(msgspec.json.encode(content))
+
+
+def tables_script() -> bytes:
+    """The measurements and the kinds of alarm, as a JavaScript module for the pages to import."""
+    measurements = [
+        {
+            "field": m.field,
+            "aggregate": m.aggregate_field,
+            "label": m.label,
+            "unit": m.unit,
+            "decimals": m.decimals,
+            "charted": bool(m.stored) and m.in_history,
+            "card": m.card,
+            "daily": m.daily,
+        }
+        for m in MEASUREMENTS
+    ]
+    kinds = {name: {"limit_unit": k.limit_unit, "hint": k.hint} for name, k in KINDS.items()}
+    return b"export const MEASUREMENTS = %b;\nexport const KINDS = %b;\n" % (
+        msgspec.json.encode(measurements),
+        msgspec.json.encode(kinds),
+    )
 
 
 def standing_alarms(seats: Seats, own: list[Alarm]) -> list[AlarmView]:
@@ -78,7 +102,9 @@ def summary(seat: Seat, contact: Contact, alarms: list[AlarmView]) -> dict[str, 
             "person": values.person,
             "person_id": values.person_id,
             "posture": values.posture,
-            "slumped": seat.warning == SLUMP,
+            "condition": seat.reading.condition,
+            "slumped": seat.sinking == SLUMP and seat.reading.condition != "well",
+            "sliding": seat.sinking == SLIDING,
             "warning": seat.warning,
             "seated_s": values.seated_s and values.seated_s // 60 * 60,
             "respiration_bpm": _whole(seat.rates[0]),
@@ -86,7 +112,7 @@ def summary(seat: Seat, contact: Contact, alarms: list[AlarmView]) -> dict[str, 
         }
     else:
         view["reading_age_s"] = _whole(seat.reading_age_s)
-    return view | {"rank": _concern(view, worst)}
+    return view | {"rank": _overview_rank(view, worst)}
 
 
 def detail(seat: Seat) -> dict[str, Any]:
@@ -98,13 +124,13 @@ def detail(seat: Seat) -> dict[str, Any]:
     }
 
 
-def _concern(view: dict[str, Any], worst: AlarmView | None) -> int:
+def _overview_rank(view: dict[str, Any], worst: AlarmView | None) -> int:
     priority = worst.priority if worst else None
     waiting = worst is not None and worst.acknowledged_at is None
     worst_first = (
         priority == "high" and waiting,
         priority == "high" or view.get("warning") or "incident" in view,
-        priority == "medium" and waiting,
+        (priority == "medium" and waiting) or view.get("condition") == "asking",
         view["contact"] != "live",
         priority == "medium",
         priority == "technical" or view["faults"] or view.get("occupied") is None,

@@ -10,8 +10,31 @@ EVERY_S = 5  # of the readings, which come once a second
 EVENT_WORDS = {
     "sat_down": ("Somebody sat down.", "cyan"),
     "stood_up": ("They stood up.", "cyan"),
-    "fall_warning": ("FALL WARNING: the sitter is slumping forward. The chair chimes.", "red"),
+    "fall_warning": ("FALL WARNING: the sitter is slumping forward.", "red"),
     "recovered": ("Recovered: the sitter is upright again.", "green"),
+    "possible_fall": ("POSSIBLE FALL: the sitter did not leave the chair by standing up.", "red"),
+    "breathing_paused": ("Breathing has paused.", "yellow"),
+    "breathing_resumed": ("Breathing started again by itself.", "green"),
+}
+SLIDING_WORDS = "FALL WARNING: the sitter is sliding towards the edge."
+CONCERN_WORDS = {
+    "no_heartbeat": "it cannot feel a heartbeat",
+    "breathing_pause": "breathing has paused",
+    "gasping": "the breaths are far apart",
+    "slump": "the sitter has sunk forward",
+    "sliding": "the sitter is sliding",
+    "collapsed": "the sitter is bent over and still",
+    "fall": "the sitter left it in an unusual way",
+}
+ANSWER_WORDS = {
+    "button": "they pressed the button",
+    "movement": "they moved",
+    "recovery": "the trouble is over",
+}
+CONDITION_WORDS = {
+    "asking": "checking in",
+    "unresponsive": "NOT RESPONDING",
+    "not_breathing": "NOT BREATHING",
 }
 
 
@@ -33,6 +56,12 @@ def _event_words(event: dict[str, Any]) -> tuple[str, str]:
         return f"Alarm {what}{by}: {alarm['title']}.{hint}", "yellow"
     if name == "identified":
         return f"It is {event['person']}.", "cyan"
+    if name == "fall_warning" and event.get("cause") == "sliding":
+        return SLIDING_WORDS, "red"
+    if name == "check_in":
+        return f"The chair chimes to check in: {CONCERN_WORDS[event['concern']]}.", "yellow"
+    if name == "check_in_answered":
+        return f"The check-in is answered: {ANSWER_WORDS[event['by']]}.", "green"
     return EVENT_WORDS.get(name, (f"{name.replace('_', ' ').capitalize()}.", "cyan"))
 
 
@@ -46,6 +75,8 @@ def _reading_words(reading: dict[str, Any]) -> str:
         values.append(f"{label} {shown:<18}")
     if reading["spo2_pct"] is not None:
         values.append(f"oxygen {reading['spo2_pct']:.0f} %")
+    if condition := CONDITION_WORDS.get(reading["condition"]):
+        values.append(f"[{condition}]")
     return "  ".join(values).rstrip()
 
 

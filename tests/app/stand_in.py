@@ -45,7 +45,7 @@ def reading(**fields):
     } | fields
 
 
-def history(command):
+def history(command, **counts):
     """Three stretches with the chair off for the fourth, of which the first two are neighbours."""
     start, bucket_s = datetime.fromisoformat(command["start"]), command["bucket_s"]
     buckets = [
@@ -56,6 +56,7 @@ def history(command):
             "posture_s": {"upright": 450, "left": 150},
             "respiration_bpm": 13 + index,
             "heart_bpm": None,
+            **counts,
         }
         for index in (0, 1, 3)
     ]

@@ -2,6 +2,7 @@
 
 import re
 from datetime import datetime
+from functools import partial
 
 import msgspec
 import pytest
@@ -9,7 +10,7 @@ from playwright.sync_api import expect
 
 from edge.app.password import Password
 from edge.messages.alarm_kinds import KINDS
-from tests.app.stand_in import alarm, care_day, reading, stamp
+from tests.app.stand_in import alarm, care_day, history, reading, stamp
 from tests.support.waiting import wait_for
 
 MARKUP = "<b>王</b> & 'Zoë'"
@@ -161,6 +162,7 @@ def test_history_and_care(start_app, seat, open_page):
     expect(line).to_have_attribute("d", re.compile(r"^M[\d. ]+L[\d. ]+M[\d. ]+$"))  # one break
     expect(page.locator(".chart-card", has_text="Heart rate")).to_contain_text("Nothing was")
     expect(page.get_by_role("img", name="Upright, 75 %")).to_be_visible()
+    expect(page.get_by_role("main")).not_to_contain_text("Pauses in")  # as from release 0.1
     page.get_by_label("Month").check()
     page.get_by_label("Person").select_option(label=MARKUP)
     seat.heard("history", bucket_s=86_400, person_id="p1")
@@ -278,3 +280,60 @@ def test_all_is_not_quiet_until_an_incident_is_closed(start_app, seat, open_page
     page.get_by_role("link", name="All chairs").click()
     expect(main).to_contain_text("All is quiet")
     expect(strip).to_have_count(0)
+
+
+def test_the_sitters_condition_in_plain_words(start_app, seat, open_page):
+    page = open_page(start_app().url)
+    bent = {"slumped": True, "posture": "forward"}
+    for fields, headline, doing, status in (
+        ({"condition": "unknown"}, "Cannot tell how 1 sitter is", "Upright", "Cannot tell how"),
+        ({}, "All is quiet", "Upright", "No alarms"),  # these two as from release 0.1
+        (bent, "1 chair needs a look", "Slumped forward", "Slumping forward"),
+        (bent | {"condition": "asking"}, "Checking in…", "Checking in…", "Checking in…"),
+        (bent | {"condition": "well"}, "All is quiet", "Leaning forward", "No alarms"),
+        (bent | {"condition": "unknown", "position": "sliding"}, "a look", "Slid", "Sliding out"),
+        ({"condition": "from_a_later_release"}, "Cannot tell", "Upright", "Cannot tell how"),
+        ({"condition": "unresponsive"}, "a look", "Not responding", "Not responding"),
+        ({"condition": "asking", "occupied": False}, "Checking in…", "Checking in…", "Checking"),
+    ):
+        seat.reading = reading(**fields)
+        expect(page.locator(".seat-card .chips")).to_contain_text(status)
+        expect(page.locator(".seat-card .about")).to_contain_text(doing)
+        expect(page.get_by_role("heading", level=1)).to_contain_text(headline)
+
+    seat.reading = reading(condition="asking", concern="sliding", slumped=True)
+    seat.say("event", {"event": "fall_warning", "cause": "sliding"})
+    page.get_by_role("link", name="Lounge").click()
+    for words in ("because they are sliding towards the edge", "Sliding warning"):
+        expect(page.get_by_role("main")).to_contain_text(words)
+    expect(page.get_by_role("main")).not_to_contain_text("Slump")
+
+
+def test_pauses_in_the_history_and_on_the_printout(start_app, seat, open_page):
+    day = care_day(datetime.now().astimezone().date()) | {"breathing_pauses": 17}
+    seat.results |= {"people": [], "care": [day], "history": partial(history, breathing_pauses=2)}
+    page = open_page(f"{start_app().url}#/seat/lounge/history")
+    expect(page.get_by_role("img", name="Pauses in breathing: 6 that ended")).to_be_visible()
+    open_tab(page, "Care")
+    expect(page.get_by_role("row", name="Pauses")).to_have_text("Pauses in breathing––––––17")
+
+
+def test_the_limits_page_sends_only_what_was_changed_on_it(start_app, seat, open_page):
+    rules = msgspec.to_builtins({name: kind.rule for name, kind in KINDS.items()})
+    rules["no_breathing"]["hours"] = "7:00 - 22:00"
+    titles = {name: kind.title for name, kind in KINDS.items()}
+    seat.results |= {"people": [], "limits": {"rules": rules, "titles": titles}}
+    page = open_page(f"{start_app().url}#/seat/lounge/set-up")
+    expect(page.locator("summary", has_text="Many pauses")).to_contain_text("15 pauses an hour")
+    rule = page.locator("details", has_text="No breathing detected")
+    rule.locator("summary").click()
+    press(rule, "Save")
+    expect(rule).to_contain_text("Nothing was changed.")
+    rules["no_breathing"]["delay_s"] = 45  # somebody else has changed it meanwhile
+    rule.get_by_label("The chair sounds too").uncheck()
+    press(rule, "Save")
+    seat.heard("limits", changes={"no_breathing": {"sound": False}})
+    expect(rule).to_contain_text("after 45 s")
+    rule.get_by_label("Priority").select_option("medium")
+    press(rule, "Save")
+    seat.heard("limits", changes={"no_breathing": {"priority": "medium"}})

@@ -17,9 +17,20 @@ export const PRIORITIES = {
   low: "Notice",
 };
 
-const EVENTS = { fall_warning: "Slump warning", recovered: "Sat up again" };
+const EVENTS = {
+  fall_warning: "Slump warning",
+  recovered: "Sat up again",
+  check_in: "The chair checked in",
+  check_in_answered: "Check-in answered",
+  breathing_resumed: "Breathing started again",
+  rhythm_advisory: "Irregular pulse",
+  pressure_retest: "Blood pressure needs another try",
+};
 
-export const eventName = (event) => EVENTS[event] ?? sentence(event.replaceAll("_", " "));
+export function eventName({ event, cause }) {
+  if (event === "fall_warning" && cause === "sliding") return "Sliding warning";
+  return EVENTS[event] ?? sentence(event.replaceAll("_", " "));
+}
 
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
@@ -66,6 +77,10 @@ export function when(moment) {
 /** The local midnight that begins the day `offset` days after `date`. */
 export const midnight = (offset = 0, date = new Date()) =>
   new Date(date.getFullYear(), date.getMonth(), date.getDate() + offset);
+
+/** Of a bucket or a day. Where breathing was not measured, "no pauses" would be a guess. */
+export const pausesIn = ({ breathing_pauses: pauses, respiration_bpm: rate }) =>
+  pauses || (rate == null ? null : pauses);
 
 export const sum = (values) => values.reduce((total, value) => total + (value ?? 0), 0);
 

@@ -5,6 +5,7 @@ import { h } from "../dom.js";
 import { state } from "../live.js";
 import { button, loader, note, options, replace, stepper, table } from "../parts/controls.js";
 import { icon } from "../parts/icons.js";
+import { MEASUREMENTS } from "../tables.js";
 import * as words from "../words.js";
 
 const whole = (value) => words.number(value);
@@ -23,36 +24,22 @@ const MEASURES = [
   { field: "sit_to_stands", name: "Stood up", show: whole, tile: "Stood up", unit: "a day" },
   { field: "rise_s", name: "Time to rise (s)", show: tenths, tile: "Time to rise", unit: "s" },
   { field: "weight_shifts", name: "Weight shifts", show: whole },
-  {
-    field: "respiration_bpm",
-    name: "Resting breaths a minute",
-    show: tenths,
-    tile: "Resting breathing",
-    unit: "a minute",
-  },
-  {
-    field: "heart_bpm",
-    name: "Resting beats a minute",
-    show: whole,
-    tile: "Resting heart rate",
-    unit: "a minute",
-  },
-  { field: "af_minutes", name: "Irregular pulse (min)", show: whole },
-  { field: "spo2_pct", name: "Oxygen (%)", show: whole },
-  {
-    field: "weight_kg",
-    name: "Weight on seat (kg)",
-    show: tenths,
-    tile: "Weight on seat",
-    unit: "kg",
-  },
+  ...MEASUREMENTS.filter(({ daily }) => daily).map(({ aggregate, unit, decimals, daily }) => ({
+    field: aggregate,
+    name: daily.row,
+    show: (value) => words.number(value, decimals),
+    tile: daily.average,
+    unit,
+  })),
+  { field: "breathing_pauses", name: "Pauses in breathing", show: whole },
 ];
 const CAVEAT =
   "Averages leave out today, unless it is the only day. " +
   "Measured by a chair, only while the person sat in it. It is not a medical device, and these " +
   "figures are not a diagnosis. Oxygen is uncalibrated. Weight on the seat is less than body " +
   "weight while the feet are on the floor. The pulse's rhythm is judged only while they keep " +
-  "still, so 0 minutes does not rule out an irregular one.";
+  "still, so 0 minutes does not rule out an irregular one. Pauses in breathing are those that " +
+  "ended by themselves; the chair misses some, and this is not a sleep study.";
 
 export function careTab(seatId) {
   let weeksBack = 0;
@@ -90,7 +77,8 @@ function weekOf(days, back) {
   const last = new Date(Math.max(words.midnight(), ...dated.keys())); // the chair may be a day ahead
   return [-6, -5, -4, -3, -2, -1, 0].map((offset) => {
     const date = words.midnight(offset - 7 * back, last);
-    return { ...dated.get(+date), date };
+    const day = dated.get(+date) ?? {};
+    return { ...day, date, breathing_pauses: words.pausesIn(day) };
   });
 }
 

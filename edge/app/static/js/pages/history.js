@@ -5,6 +5,7 @@ import { h } from "../dom.js";
 import { state } from "../live.js";
 import { barChart, laneChart, lineChart } from "../parts/charts.js";
 import { loader, note, options, replace, segments, stepper, table } from "../parts/controls.js";
+import { MEASUREMENTS } from "../tables.js";
 import * as words from "../words.js";
 
 const HOUR_MS = 3_600_000;
@@ -13,20 +14,8 @@ const PERIODS = {
   week: { days: 7, bucketS: 7200 },
   month: { days: 30, bucketS: 86_400 },
 };
-// `margin` keeps a small wobble from filling the chart.
-const VITALS = [
-  { title: "Breathing", unit: "a minute", fields: ["respiration_bpm"], margin: 2, always: true },
-  { title: "Heart rate", unit: "a minute", fields: ["heart_bpm"], margin: 5, always: true },
-  { title: "Oxygen (uncalibrated)", unit: "%", fields: ["spo2_pct"], margin: 1 },
-  {
-    title: "Blood pressure (experimental)",
-    unit: "mmHg",
-    fields: ["systolic_mmhg", "diastolic_mmhg"],
-    margin: 5,
-  },
-  { title: "Weight on seat", unit: "kg", fields: ["weight_kg"], margin: 2 },
-];
-const CHARTED_EVENTS = ["stood_up", "fall_warning", "possible_fall"];
+const VITALS = MEASUREMENTS.filter(({ card, charted }) => card && charted);
+const CHARTED_EVENTS = ["stood_up", "check_in", "fall_warning", "possible_fall"];
 
 export function historyTab(seatId) {
   let period = "day";
@@ -126,6 +115,7 @@ function draw(asked, result) {
       sittingCard(span, buckets),
       eventsCard(span, result),
       VITALS.map((vital) => vitalCard(span, buckets, vital)),
+      pausesCard(span, buckets),
       postureCard(span, buckets),
     ),
     span.gaps.length > 0 &&
@@ -152,29 +142,47 @@ const chartCard = (title, summary, chart) =>
     chart?.(`${title}: ${summary}`),
   );
 
+/** A bar for each hour or day, with the total of `valueOf` over its buckets. */
+const barsOf = (span, buckets, valueOf) =>
+  span.slots.map(({ from, to }) => {
+    const within = buckets.filter((b) => from <= (b.from + b.to) / 2 && (b.from + b.to) / 2 < to);
+    return { from, to, value: words.sum(within.map(valueOf)) };
+  });
+
+function pausesCard(span, buckets) {
+  const title = "Pauses in breathing";
+  if (buckets.every((bucket) => words.pausesIn(bucket) == null)) return null;
+  const total = words.sum(buckets.map(words.pausesIn));
+  if (!total) return chartCard(title, "None was noticed.");
+  const ended = words.count(total, "that ended by itself", "that ended by themselves");
+  const summary = `${ended}, by ${span.byHour ? "hour" : "day"}`;
+  const bars = barsOf(span, buckets, words.pausesIn);
+  return chartCard(title, summary, (label) => barChart(span, label, bars, 4, ""));
+}
+
 function sittingCard(span, buckets) {
   const [unitMs, least, unit] = span.byHour ? [60_000, 60, ""] : [HOUR_MS, 4, " h"];
-  const bars = span.slots.map(({ from, to }) => {
-    const within = buckets.filter((b) => from <= (b.from + b.to) / 2 && (b.from + b.to) / 2 < to);
-    return { from, to, value: (words.sum(within.map((b) => b.seated_s)) * 1000) / unitMs };
-  });
+  const bars = barsOf(span, buckets, (bucket) => (bucket.seated_s * 1000) / unitMs);
   const total = words.duration(words.sum(buckets.map((bucket) => bucket.seated_s)));
   const summary = `${total} in all, ${span.byHour ? "in minutes by hour" : "by day"}`;
   return chartCard("Sitting time", summary, (label) => barChart(span, label, bars, least, unit));
 }
 
-function vitalCard(span, buckets, { title, unit, fields, margin, always }) {
+function vitalCard(span, buckets, { field: first, unit, decimals, card }) {
+  const title = card.caveat ? `${card.title} (${card.caveat})` : card.title;
+  const fields = card.second_field ? [first, card.second_field] : [first];
+  const show = (value) => words.number(value, card.chart_decimals ?? decimals);
   const series = fields.map((field) =>
     buckets
       .filter((bucket) => bucket[field] != null)
       .map((bucket) => ({ ...bucket, value: bucket[field] })),
   );
-  if (!series[0].length) return always && chartCard(title, "Nothing was measured.");
+  if (!series[0].length) return card.charted_when_empty && chartCard(title, "Nothing was measured.");
   const values = series.map((points) => points.map(({ value }) => value));
-  const average = values.map((list) => words.number(words.mean(list))).join("/");
-  const range = `${words.number(Math.min(...values[0]))} to ${words.number(Math.max(...values[0]))}`;
+  const average = values.map((list) => show(words.mean(list))).join("/");
+  const range = `${show(Math.min(...values[0]))} to ${show(Math.max(...values[0]))}`;
   const summary = `Average ${average} ${unit}, from ${range}`;
-  return chartCard(title, summary, (label) => lineChart(span, label, series, margin));
+  return chartCard(title, summary, (label) => lineChart(span, label, series, card.margin));
 }
 
 function postureCard(span, buckets) {
@@ -200,7 +208,7 @@ function eventsCard(span, { events, alarms }) {
     ...alarms.map((alarm) => [`Alarm: ${alarm.title}`, alarm.raised_at, "alarm"]),
     ...events
       .filter(({ event }) => CHARTED_EVENTS.includes(event))
-      .map(({ event, time }) => [words.eventName(event), time]),
+      .map((event) => [words.eventName(event), event.time]),
   ];
   const lanes = [...new Set(moments.map(([name]) => name))].map((name) => {
     const own = moments.filter(([other]) => other === name);
@@ -218,17 +226,20 @@ function eventsCard(span, { events, alarms }) {
 const lanesCard = (span, title, summary, lanes) =>
   chartCard(title, summary, () => laneChart(span, lanes.map(({ name }) => name).join("; "), lanes));
 
-const figuresTable = (buckets) =>
-  table(
+function figuresTable(buckets) {
+  const columns = VITALS.filter(({ card }) => !card.second_field);
+  return table(
     "The history in figures",
-    ["From", "Seated", "Breathing", "Heart rate", "Oxygen", "Weight"],
+    ["From", "Seated", ...columns.map(({ label }) => label), "Pauses"],
     buckets
-      .filter((bucket) => bucket.seated_s)
+      .filter((bucket) => bucket.seated_s || bucket.breathing_pauses)
       .map((bucket) => [
         words.when(bucket.from),
         words.duration(bucket.seated_s),
-        ...["respiration_bpm", "heart_bpm", "spo2_pct", "weight_kg"].map((field) =>
-          words.number(bucket[field]),
+        ...columns.map(({ field, decimals, card }) =>
+          words.number(bucket[field], card.chart_decimals ?? decimals),
         ),
+        words.number(words.pausesIn(bucket)),
       ]),
   );
+}

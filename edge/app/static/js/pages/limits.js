@@ -4,6 +4,7 @@ import { ask, listPeople } from "../api.js";
 import { h } from "../dom.js";
 import * as controls from "../parts/controls.js";
 import { openSheet } from "../parts/sheet.js";
+import { KINDS } from "../tables.js";
 import { PRIORITIES, wait } from "../words.js";
 
 const { button, field, numberField, options, tick } = controls;
@@ -32,11 +33,15 @@ export function limitsCard(seatId) {
             : "The limits go back to those in the chair's settings file.",
         ),
       );
+    // The hints speak of check-ins, which a chair of release 0.1 does not make.
+    const checksIn = "unresponsive" in result.rules;
+    const editor = ([kind, rule]) => {
+      const { limit_unit: unit = "a minute", hint } = KINDS[kind] ?? {};
+      const words = { title: result.titles[kind] ?? kind, unit, hint: checksIn && hint };
+      return ruleEditor(kind, words, rule, send);
+    };
     return [
-      h(
-        "div.folds",
-        kinds.map(([kind, rule]) => ruleEditor(kind, result.titles[kind] ?? kind, rule, send)),
-      ),
+      h("div.folds", kinds.map(editor)),
       h("div", button("button.link", "Undo every change", reset)),
     ];
   }
@@ -49,17 +54,20 @@ export function limitsCard(seatId) {
   return controls.card("Alarm limits", field("For", scope), rules);
 }
 
-function ruleEditor(kind, title, first, send) {
-  let rule = first;
-  const gist = h("span.quiet", describe(rule));
+function ruleEditor(kind, { title, unit, hint }, rule, send) {
+  const gist = h("span.quiet", describe(rule, unit));
   const [from, until] =
     rule.hours === ALWAYS ? [] : rule.hours.split("-").map((time) => time.trim().padStart(5, "0"));
+  // Only what was changed in this form is sent. A value that is sent stops following the chair's
+  // own rule, and for `no_breathing` a delay that is set means more than the same one by default.
+  let saved = ruleFrom({ ...rule, from, until });
   const work = async (values) => {
-    // Only what was changed is sent, so the rest goes on following the chair's own rule.
-    const change = Object.entries(ruleFrom(values)).filter(([name, value]) => value !== rule[name]);
+    const entered = ruleFrom(values);
+    const change = Object.entries(entered).filter(([name, value]) => value !== saved[name]);
+    if (!change.length) return { message: "Nothing was changed." };
     const reply = await send({ changes: { [kind]: Object.fromEntries(change) } });
-    rule = reply.result.rules[kind];
-    gist.textContent = describe(rule);
+    saved = entered;
+    gist.textContent = describe(reply.result.rules[kind], unit);
     return { message: "Saved." };
   };
   const time = (label, name, value) => field(label, h("input", { type: "time", name, value }));
@@ -68,10 +76,11 @@ function ruleEditor(kind, title, first, send) {
     h("summary", h("span", h("span", title), gist)),
     controls.form(
       { submit: "Save", work },
+      hint && h("p.quiet", hint),
       tick("Switched on", { name: "enabled", checked: rule.enabled }),
       h(
         "div.pair",
-        rule.limit != null && numberField("Limit (a minute)", "limit", 1, 300, rule.limit),
+        rule.limit != null && numberField(`Limit (${unit})`, "limit", 1, 300, rule.limit),
         numberField("Wait (seconds)", "delay_s", 0, null, rule.delay_s),
       ),
       field(
@@ -96,10 +105,10 @@ function ruleFrom({ enabled, limit, delay_s: delay, priority, from, until, sound
   };
 }
 
-function describe({ enabled, limit, delay_s: delay, hours }) {
+function describe({ enabled, limit, delay_s: delay, hours }, unit) {
   if (!enabled) return "Off";
   const parts = [
-    limit != null && `${limit} a minute`,
+    limit != null && `${limit} ${unit}`,
     delay ? `after ${wait(delay)}` : "at once",
     hours !== ALWAYS && hours,
   ];

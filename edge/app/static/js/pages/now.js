@@ -9,7 +9,8 @@ import { button, card, chip, note } from "../parts/controls.js";
 import { correctSitting } from "../parts/correction.js";
 import { figure } from "../parts/figure.js";
 import { icon } from "../parts/icons.js";
-import { doing, isLive, verdict, who } from "../parts/status.js";
+import { cannotTell, doing, isAsking, isLive, verdict, who } from "../parts/status.js";
+import { MEASUREMENTS } from "../tables.js";
 import { count, duration, eventName, NONE, number, sentence, when } from "../words.js";
 
 const FINDINGS = {
@@ -22,6 +23,24 @@ const HEART_SOURCES = {
   armrest: "From the armrest sensor",
   seat: "From the seat, without contact",
 };
+const CONCERNS = {
+  no_heartbeat: "it cannot feel their heartbeat",
+  breathing_pause: "their breathing has paused",
+  gasping: "their breaths are far apart",
+  slump: "they have sunk forward",
+  sliding: "they are sliding towards the edge",
+  collapsed: "they are bent over and still",
+  fall: "they left it in an unusual way",
+};
+// What a measurement's tile holds beneath its number.
+const EXTRAS = {
+  respiration_bpm: ({ breathing_trace: wave = [] }) => wave.length > 1 && trace(wave),
+  heart_bpm: ({ heart_bpm: rate, heart_source: source }) =>
+    rate != null && source && h("p.quiet", heartSource(source)),
+  spo2_pct: (values) =>
+    values.spo2_pct != null && !values.spo2_calibrated && chip("outline", null, "Uncalibrated"),
+};
+const RHYTHM_TILE_AT = 3;
 
 export function nowTab() {
   const node = h("div.now");
@@ -45,7 +64,11 @@ export function nowTab() {
 
 function sitterCard(seat, { values, reasons }) {
   const { occupied, seated_s: seated } = values;
+  const why = CONCERNS[values.concern];
   const lines = [
+    isAsking(seat) &&
+      `The chair is chiming${why ? ` because ${why}` : ""}. It raises an alarm if they do not answer.`,
+    cannotTell(seat) && "The chair cannot make out their breathing just now",
     occupied && seated != null && `Since ${when(Date.now() - seated * 1000)} · ${duration(seated)}`,
     values.turn && `Turned to their ${values.turn}`,
     reasons.occupied && sentence(reasons.occupied),
@@ -83,53 +106,16 @@ function tiles(seat, { values, reasons, stale }) {
       extra,
     );
   };
-  const wave = values.breathing_trace ?? [];
-  const source = values.heart_bpm != null && values.heart_source;
-  const uncalibrated = values.spo2_pct != null && !values.spo2_calibrated;
-  const pressure = `${number(values.systolic_mmhg)}/${number(values.diastolic_mmhg)}`;
-  return [
-    tile(
-      "respiration_bpm",
-      "breath",
-      "Breathing",
-      number(values.respiration_bpm),
-      "a minute",
-      wave.length > 1 && trace(wave),
-    ),
-    tile(
-      "heart_bpm",
-      "heart",
-      "Heart rate",
-      number(values.heart_bpm),
-      "a minute",
-      source && h("p.quiet", heartSource(source)),
-    ),
-    tile(
-      "spo2_pct",
-      "drop",
-      "Oxygen",
-      number(values.spo2_pct),
-      "%",
-      uncalibrated && chip("outline", null, "Uncalibrated"),
-    ),
-    tile(
-      "af",
-      "pulse",
-      "Rhythm",
-      values.af ? "Irregular" : "Regular",
-      "",
-      rhythmExtras(seat, values),
-    ),
-    tile(
-      "systolic_mmhg",
-      "gauge",
-      "Blood pressure",
-      pressure,
-      "mmHg",
-      chip("outline", null, "Experimental"),
-    ),
-    tile("weight_kg", "weight", "Weight on seat", number(values.weight_kg, 1), "kg"),
-  ];
+  const numbers = MEASUREMENTS.filter(({ card }) => card).map(({ field, unit, decimals, card }) => {
+    const fields = card.second_field ? [field, card.second_field] : [field];
+    const shown = fields.map((name) => number(values[name], card.tile_decimals ?? decimals));
+    const caveat = () => card.caveat && chip("outline", null, sentence(card.caveat));
+    const extra = (EXTRAS[field] ?? caveat)(values);
+    return tile(field, card.icon, card.title, shown.join("/"), unit, extra);
+  });
+  const word = values.af ? "Irregular" : "Regular";
+  const rhythm = tile("af", "pulse", "Rhythm", word, "", rhythmExtras(seat, values));
+  return [...numbers.slice(0, RHYTHM_TILE_AT), rhythm, ...numbers.slice(RHYTHM_TILE_AT)];
 }
 
 const heartSource = (source) => HEART_SOURCES[source] ?? `From ${source.replaceAll("_", " ")}`;
@@ -188,8 +174,8 @@ function healthCard(seat, health) {
 }
 
 function eventsCard(events) {
-  const row = ({ event, time }) =>
-    h("li", h("span", eventName(event)), h("time.quiet", when(time)));
+  const row = (event) =>
+    h("li", h("span", eventName(event)), h("time.quiet", when(event.time)));
   return card(
     "Just now",
     events.length

@@ -6,7 +6,7 @@ import { note } from "../parts/controls.js";
 import { figure } from "../parts/figure.js";
 import { icon } from "../parts/icons.js";
 import { incidentStrips } from "../parts/incidents.js";
-import { chips, doing, isLive, verdict, who } from "../parts/status.js";
+import { cannotTell, chips, doing, isAsking, isLive, verdict, who } from "../parts/status.js";
 import { count, duration, number } from "../words.js";
 
 const collator = new Intl.Collator(undefined, { numeric: true });
@@ -61,7 +61,7 @@ function summary(seats) {
   };
   // The app's own faults belong to no chair.
   const ailing = state.app?.problems.length || state.alarms.some((alarm) => !alarm.seat);
-  const otherwise = ailing ? "The app needs a look" : "All is quiet";
+  const otherwise = ailing ? "The app needs a look" : calmHeadline(seats);
   return [
     troubled ? `${count(troubled, "chair needs", "chairs need")} a look` : otherwise,
     count(seats.length, "chair") +
@@ -70,6 +70,12 @@ function summary(seats) {
       tally("paused", (seat) => seat.paused) +
       tally("with a notice", (seat) => seat.alarm?.priority === "low"),
   ];
+}
+
+function calmHeadline(seats) {
+  if (seats.some(isAsking)) return "Checking in…";
+  const unsure = seats.filter(cannotTell).length;
+  return unsure ? `Cannot tell how ${count(unsure, "sitter is", "sitters are")}` : "All is quiet";
 }
 
 function seatCard(seat) {

@@ -21,6 +21,7 @@ const POSES = {
     head(49, 24),
   ],
   back: () => [path("seat", SIDE_CHAIR), path("body", "M23 25l9 11h16l5 19"), head(22, 14)],
+  sliding: () => [path("seat", SIDE_CHAIR), path("body", "M25 28l13 9h14l7 18"), head(22, 18)],
   left: () => [
     path("seat", FRONT_CHAIR),
     path("body", FRONT_LEGS),
@@ -40,6 +41,7 @@ const POSES = {
 function poseOf(seat) {
   if (!isLive(seat) || seat.occupied == null) return "unknown";
   if (!seat.occupied) return "empty";
+  if (seat.sliding) return "sliding";
   return seat.slumped ? "slumped" : (seat.posture ?? "upright");
 }
 

@@ -11,6 +11,14 @@ const OUT_OF_TOUCH = {
   waiting: "Waiting for readings",
 };
 
+const CHECKING_IN = "Checking in…";
+const IN_TROUBLE = { unresponsive: "Not responding", not_breathing: "No breathing felt" };
+
+/** A chair of release 0.1 sends no condition, and so is never in doubt. */
+export const cannotTell = (seat) => isLive(seat) && seat.occupied && seat.condition === "unknown";
+
+export const isAsking = (seat) => isLive(seat) && seat.condition === "asking";
+
 /** `tone` colours it; `trouble` says whether somebody should look. */
 export function verdict(seat) {
   const contact = contactWith(seat);
@@ -25,6 +33,8 @@ export function verdict(seat) {
   if (alarm && alarm.priority !== "low") return ofAlarm();
   if (seat.occupied == null) return says("technical", "alarm", "Cannot tell if it is in use");
   if (seat.faults) return says("technical", "alarm", count(seat.faults, "fault"));
+  if (isAsking(seat)) return says("low", "bell", CHECKING_IN, false);
+  if (cannotTell(seat)) return says("idle", "note", "Cannot tell how they are", false);
   if (alarm) return says("low", "note", alarm.title, false);
   return seat.occupied
     ? says("good", "ok", "No alarms", false)
@@ -54,6 +64,9 @@ export function doing(seat) {
     const known = state.connection === "open" && seat.reading_age_s != null;
     return known ? `Last reading ${duration(seat.reading_age_s)} ago` : "Check in person";
   }
+  if (isAsking(seat)) return CHECKING_IN;
+  if (seat.condition in IN_TROUBLE) return IN_TROUBLE[seat.condition];
   if (!seat.occupied) return seat.occupied === false ? "The chair is empty" : "Check in person";
+  if (seat.sliding) return "Slid towards the edge";
   return seat.slumped ? "Slumped forward" : (POSTURES[seat.posture] ?? "Seated");
 }
