@@ -115,9 +115,12 @@ def _value(measure: Measurement, tally: Tally) -> Text:
             return Text("no sign of atrial fibrillation", "bold")
         share = _percent(tally.values[True], tally.values.total())
         return Text(f"like atrial fibrillation for {share} of the time measured", "bold yellow")
+    if measure.is_flag:
+        return Text(f"for {_percent(tally.values[True], tally.values.total())} of the time", "bold")
     low, median, high = (f"{tally.quantile(q):z.{measure.decimals}f}" for q in (0.05, 0.5, 0.95))
     spread = f", mostly {low} to {high}" if low != high else ""
-    return Text.assemble((f"{median} {measure.unit}".replace(" °", "°"), "bold"), spread)
+    space = "" if measure.unit == "°" else " "
+    return Text.assemble((f"{median}{space}{measure.unit}", "bold"), spread)
 
 
 def _missing(reasons: Counter[Reason], seated_ms: int) -> str:
