@@ -9,7 +9,7 @@ from drivers.errors import ChipError
 CODES = 4096
 SINGLE_ENDED, DIFFERENTIAL = 0x06, 0x04
 NULL_BIT = 0x1000  # the chip drives it low just before each result
-ZERO_CODES = 8  # the most that offset and noise make of nothing
+ZERO_CODES = 8  # the highest code that offset and noise give for an input of zero
 
 
 class Mcp3208:
@@ -32,7 +32,7 @@ class Mcp3208:
         return [codes[column :: self._width] for column in range(self._width)]
 
     def follows_commands(self) -> bool:
-        """Tell still inputs from a stuck chip: of A − B and B − A, one must convert to zero."""
+        """Tells steady inputs from a stuck chip: one of A − B and B − A must convert to zero."""
         return min(_decode(bytearray(self._differences.exchange()))) <= ZERO_CODES
 
 

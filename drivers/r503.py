@@ -39,7 +39,7 @@ class Packet(NamedTuple):
 
 
 class PacketParser:
-    """Finds sound packets among whatever else arrives, however it is split up."""
+    """Finds the valid packets in a stream of bytes, however it is split up or garbled."""
 
     def __init__(self) -> None:
         self._pending = b""
@@ -54,7 +54,7 @@ class PacketParser:
             length = int.from_bytes(pending[payload_at - 2 : payload_at], "big")
             end = payload_at + length
             if end > len(pending):
-                # Look on all the same: a garbled length must not hide the packets after it.
+                # Keep searching: if this length is garbled, valid packets may follow it.
                 if keep_from is None and length <= MAX_PAYLOAD + 2:
                     keep_from = start
             elif 2 < length <= MAX_PAYLOAD + 2:

@@ -31,11 +31,11 @@ class SampleTimes:
         """Rising times, none after `now_s`, for the `count` samples found waiting then."""
         self._newest_s += count * self._period_s
         error_s = now_s - self._period_s / 2 - self._newest_s
-        if abs(error_s) > LOST_STEP_S:  # samples went missing unannounced
+        if abs(error_s) > LOST_STEP_S:  # samples were lost without an overflow being reported
             self.restart(max(self._stamped_s, now_s - (count + 0.5) * self._period_s))
             self._newest_s = now_s - self._period_s / 2
         else:
-            # Being kept waiting by the host says nothing about the chip.
+            # A delay on the host is not evidence about the chip's clock, so limit its effect.
             self._correct(count, max(-self._period_s, min(error_s, self._period_s)))
         first_s = self._stamped_s
         self._stamped_s = min(max(self._newest_s, first_s + count * self._period_s / 2), now_s)

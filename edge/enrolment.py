@@ -12,7 +12,7 @@ from edge.sampling.recording import Recording
 from edge.settings import Settings
 from edge.signals.blocks import Block
 
-# Shorter than a sitting takes to measure, so that none can pass unseen.
+# How often the monitor is checked. A sitting takes longer than this to measure, so none is missed.
 _LOOK_EVERY_S = 2.0
 
 

@@ -41,7 +41,7 @@ def _encoding(head: bytes) -> str:
 
 
 def nearest(word: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
-    """The known word that `word` is most likely a slip for."""
+    """The known word that `word` is most likely a misspelling of."""
     by_lower = {name.lower(): name for name in known}
     matches = difflib.get_close_matches(word[:100].lower(), by_lower, n=1, cutoff=likeness)
     return by_lower[matches[0]] if matches else None

@@ -1,4 +1,4 @@
-"""Chips at work: each is kept running, and its readings are delivered as named channels."""
+"""Runs the chip drivers: keeps each chip going, and delivers its readings as named channels."""
 
 from typing import Any
 

@@ -1,6 +1,7 @@
-"""One sensor behind its amplifier: from the converter's codes back to what the sensor gave.
+"""Converts one amplified input's ADC codes back to the sensor's own signal.
 
-Dividing by the gain in force is what keeps a change of gain from being a step in the signal.
+Each sample is divided by the gain at which it was taken, so that a change of gain makes no step in
+the signal. Clipped samples, and those taken while the gain was changing, are dropped.
 """
 
 import math
@@ -45,14 +46,16 @@ class AmplifiedInput:
         if pot is not None:
             first = bisect_left(times, pot.steady_from_s(wiper))
             if first == len(times):
-                self._usable_s = math.inf  # any fault is the pot's, which reports it
+                # the pot has failed or is settling, and reports its own faults
+                self._usable_s = math.inf
                 return
             times, codes, gain = times[first:], codes[first:], total_gain(pot.positions[wiper])
         now_s, low, high = times[-1], min(codes), max(codes)
         if self.wired.sensor == "piezo":
             peak = max(high - bias, bias - low) / (CODES / 2)
             clipped = low < RAIL_CODES or high > TOP
-            if low == high and len(codes) > 4:  # a flat line must not pass for a held breath
+            # a flat line is dropped, or it would read as a pause in breathing
+            if low == high and len(codes) > 4:
                 working = gain < HISS_GAIN and not clipped
             else:
                 working = self._take_piezo(times, codes, bias, gain, clipped)

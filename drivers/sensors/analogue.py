@@ -87,16 +87,17 @@ class AnalogueSensor(Sensor[Mcp3208Wiring]):
             raise ChipError("does not answer: every input reads zero")
         for wired, _, codes in batch:
             self._latest[wired.input].extend(codes)
-        # Twelve bits of an empty chair may well repeat, so that alone proves nothing.
+        # A working 12-bit converter can repeat itself on an empty chair, so test the chip before
+        # treating it as stuck.
         still = all(len(set(codes)) == 1 for codes in self._latest.values())
         if still and not scans[0].chip.follows_commands():
-            self._heard_nothing(now_s)
+            self._note_no_new_data(now_s)
             return
         for wired, times, codes in batch:
             if wired.input in self._inputs:
                 self._inputs[wired.input].take(times, codes, self._bias)
-        self._heard(now_s)
-        self._name_silent_inputs(now_s)
+        self._note_new_data(now_s)
+        self._report_silent_inputs(now_s)
 
     def _self_test(self, wired: AdcInput, codes: list[int]) -> None:
         expected = SELF_TEST_CODES[wired.sensor]
@@ -109,10 +110,10 @@ class AnalogueSensor(Sensor[Mcp3208Wiring]):
             self._bias_batches = min(self._bias_batches + 1, BIAS_MEMORY_BATCHES)
             self._bias += (sum(codes) / len(codes) - self._bias) / self._bias_batches
 
-    def _name_silent_inputs(self, now_s: float) -> None:
+    def _report_silent_inputs(self, now_s: float) -> None:
         silent = [
             f"{amplified.wired.channel} (input {number})"
             for number, amplified in self._inputs.items()
             if amplified.is_silent(now_s)
         ]
-        self._complaint = f"reads flat or out of range on {', '.join(silent)}" if silent else None
+        self._input_fault = f"reads flat or out of range on {', '.join(silent)}" if silent else None

@@ -1,4 +1,9 @@
-"""A chip's working life: started, read, and started again whenever it fails."""
+"""The base class that supervises one chip: starts it, reads it, and restarts it when it fails.
+
+A loose wire must not stop the other chips, and must heal without a restart of the daemon. So any
+error becomes a fault in the chip's `Health`, and the chip is started again after a short back-off.
+A chip whose readings stop changing counts as failed too.
+"""
 
 import errno
 import logging
@@ -51,14 +56,14 @@ class Health(NamedTuple):
 class Sensor(Generic[W]):
     def __init__(self, wiring: W, context: Context) -> None:
         self.wiring = wiring
-        self.settled_s = math.inf  # it holds no undelivered sample from before this time
+        self.settled_s = math.inf  # every sample from before this time has been delivered
         self._context = context
         self._now = context.clock.now
         self._identity = wiring.kind.upper()
         self._failure: str | None = None
         self._failures_in_a_row = 0
-        self._complaint: str | None = None  # about some of its inputs, while the rest work
-        self._working_since_s = self._heard_s = math.inf
+        self._input_fault: str | None = None  # a fault in some of its inputs, while the rest work
+        self._working_since_s = self._new_data_s = math.inf
         self._gaps = self._overruns = 0
         self._pace: Pace | None = None
 
@@ -66,7 +71,7 @@ class Sensor(Generic[W]):
     def health(self) -> Health:
         pace = self._pace
         overruns = self._overruns + (pace.missed if pace else 0)
-        return Health(self._failure or self._complaint, self._identity, self._gaps, overruns)
+        return Health(self._failure or self._input_fault, self._identity, self._gaps, overruns)
 
     def live(self) -> Steps[None]:
         while True:
@@ -86,30 +91,31 @@ class Sensor(Generic[W]):
     def _failed(self, failure: str) -> None:
         self._gaps += self._working_since_s < math.inf
         self._failures_in_a_row += 1
-        self._failure, self._complaint = failure, None
-        self.settled_s = self._working_since_s = self._heard_s = math.inf
+        self._failure, self._input_fault = failure, None
+        self.settled_s = self._working_since_s = self._new_data_s = math.inf
 
     def _start_pace(self, rate_hz: float, phase_s: float = 0.0) -> Pace:
         self._overruns = self.health.overruns
         self._pace = Pace(self._context.clock, rate_hz, phase_s)
         return self._pace
 
-    def _heard(self, now_s: float) -> None:
-        """The chip has said something new."""
-        self._heard_s = now_s
+    def _note_new_data(self, now_s: float) -> None:
+        """Notes a changed reading. After PROBATION_S of them, an earlier failure is cleared."""
+        self._new_data_s = now_s
         if now_s < self._working_since_s:
             self._working_since_s = now_s
         elif self._failure and now_s - self._working_since_s >= PROBATION_S:
             self._failure, self._failures_in_a_row = None, 0
 
-    def _heard_nothing(self, now_s: float) -> None:
-        self._heard_s = min(self._heard_s, now_s)
-        if now_s - self._heard_s > self._context.stuck_s:
+    def _note_no_new_data(self, now_s: float) -> None:
+        """Raises if there has been no changed reading for `stuck_s`."""
+        self._new_data_s = min(self._new_data_s, now_s)
+        if now_s - self._new_data_s > self._context.stuck_s:
             raise ChipError("is stuck: its readings have stopped changing")
 
     @contextmanager
     def _registers(self, chip: I2cChip) -> Iterator[Registers]:
-        # A descriptor each, because the address belongs to the descriptor.
+        # Each chip opens the bus itself, because Linux ties the I2C address to the descriptor.
         with closing(self._context.buses.i2c(chip.bus)) as port:
             yield Registers(port, chip.address)
 

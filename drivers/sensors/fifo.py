@@ -48,16 +48,16 @@ class FifoSensor(Sensor[W]):
                 chip.empty_fifo()  # if this fails too, the chip is gone
                 times.restart(self._now())
                 self._gaps += 1
-                self._heard_s = now_s  # the silence was not the chip's
+                self._new_data_s = now_s  # lost samples do not count towards the chip being stuck
                 continue
             if frames and self._deliver(times.stamp(len(frames), now_s), frames, outputs):
-                self._heard(now_s)
+                self._note_new_data(now_s)
                 losses_in_a_row = 0
             else:
-                self._heard_nothing(now_s)
+                self._note_no_new_data(now_s)
 
     def _deliver(self, times: list[float], frames: list[Frame], outputs: list[Output]) -> bool:
-        """Whether any of the frames was news. Noise keeps a live chip from repeating itself."""
+        """Drops repeated frames, and says whether any was new. A working chip's noise varies."""
         alive = False
         kept_times, kept = [], []
         for t, frame, before in zip(

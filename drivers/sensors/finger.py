@@ -44,7 +44,7 @@ class FingerSensor(Sensor[R503Wiring]):
                     touching = False
                 elif not touching:
                     touching = yield from self._identify(reader)
-                self._heard(self._now())
+                self._note_new_data(self._now())
                 yield POLL_S
 
     def _failed(self, failure: str) -> None:

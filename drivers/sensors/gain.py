@@ -1,4 +1,8 @@
-"""Automatic gain: the pots, and the rule that moves them."""
+"""Automatic gain control for the amplified sensors, by digital potentiometers.
+
+Signals vary widely with the sitter and their posture, and the converter has only 12 bits. The gain
+drops at once when a peak nears the limit, and rises only after a whole breath has stayed small.
+"""
 
 import math
 from contextlib import closing
@@ -11,7 +15,7 @@ from drivers.wiring.chips import Mcp4251Wiring
 
 # Peaks, as shares of the converter's range. The wide gap keeps the gain still most of the time.
 TOO_LOW, TARGET, TOO_HIGH = 0.25, 0.5, 0.88
-QUIET_S = 12.0  # a whole breath at five a minute
+QUIET_S = 12.0  # long enough for a whole breath at five a minute
 SETTLE_S = 0.005
 
 
@@ -42,14 +46,14 @@ def _position_for(present: int, peak: float) -> int:
 
 
 class GainPot(Sensor[Mcp4251Wiring]):
-    """The converter's sensor calls this between scans, from the same thread."""
+    """One MCP4251. `AnalogueSensor` moves its wipers between scans, on the same thread."""
 
     def __init__(self, wiring: Mcp4251Wiring, context: Context) -> None:
         super().__init__(wiring, context)
         self.positions = [POWER_UP_POSITION, POWER_UP_POSITION]
         self._steady_from_s = [math.inf, math.inf]
         self._chip: Mcp4251 | None = None
-        self._trouble: Exception | None = None
+        self._error: Exception | None = None
 
     def steady_from_s(self, wiper: int) -> float:
         """Since when the wiper has surely been at its position. It is read back to make sure."""
@@ -72,18 +76,18 @@ class GainPot(Sensor[Mcp4251Wiring]):
     def _run(self) -> Steps[None]:
         wiring = self.wiring
         with closing(self._context.buses.spi(wiring.bus, wiring.chip_select)) as port:
-            self._chip, self._trouble = Mcp4251(port, wiring.speed_hz), None
+            self._chip, self._error = Mcp4251(port, wiring.speed_hz), None
             for wiper, position in enumerate(self.positions):
                 self.move(wiper, position - 1 if position > MIN_POSITION else position + 1)
-                self.move(wiper, position)  # twice, or a stuck pot could pass by luck
-            while self._trouble is None:
+                self.move(wiper, position)  # two positions, as a stuck pot might happen to hold one
+            while self._error is None:
                 self._identity = f"MCP4251, wipers at {self.positions[0]} and {self.positions[1]}"
-                self._heard(self._now())
+                self._note_new_data(self._now())
                 yield 0.5
                 for wiper in (0, 1):
                     self.steady_from_s(wiper)
-            raise self._trouble
+            raise self._error
 
     def _give_up(self, error: Exception) -> None:
-        self._chip, self._trouble = None, error
+        self._chip, self._error = None, error
         self._steady_from_s = [math.inf, math.inf]

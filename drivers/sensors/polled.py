@@ -11,11 +11,11 @@ from drivers.nau7802 import Nau7802
 from drivers.sensors.base import PADS_PHASE_S, Sensor
 from drivers.wiring.chips import Mpr121Wiring, Nau7802Wiring
 
-RATE_HZ = 10
-MAX_REPEATS = 3  # a quiet chip may honestly repeat itself; after this many it must prove it
-BAD_READS_TO_COMPLAIN = 20
+PAD_RATE_HZ = 10
+MAX_REPEATS = 3  # a working chip can repeat a reading; after this many it is tested
+BAD_READS_FOR_FAULT = 20
 
-WEIGHT_POLL_HZ = 20  # twice its rate, since it has no FIFO
+WEIGHT_POLL_HZ = 20  # twice the NAU7802's rate, so that no conversion is missed
 
 
 class PadSensor(Sensor[Mpr121Wiring]):
@@ -29,11 +29,11 @@ class PadSensor(Sensor[Mpr121Wiring]):
             yield from chip.start()
             while True:
                 yield from self._read_until_frozen(chip)
-                if not all(self._bad_reads.values()):  # counts at a rail cannot follow the current
+                if not all(self._bad_reads.values()):  # the test needs a pad that is in range
                     yield from chip.prove_alive()
 
     def _read_until_frozen(self, chip: Mpr121) -> Steps[None]:
-        pace = self._start_pace(RATE_HZ, PADS_PHASE_S)
+        pace = self._start_pace(PAD_RATE_HZ, PADS_PHASE_S)
         previous, repeats = None, 0
         while repeats < MAX_REPEATS:
             yield pace.wait_s()
@@ -53,11 +53,11 @@ class PadSensor(Sensor[Mpr121Wiring]):
                 self._bad_reads[pad] = 0
                 continue
             self._bad_reads[pad] += 1
-            if self._bad_reads[pad] >= BAD_READS_TO_COMPLAIN:
+            if self._bad_reads[pad] >= BAD_READS_FOR_FAULT:
                 cause = "unplugged" if count > 512 else "shorted"
                 lost.append(f"{pad} (electrode {self.wiring.pads.index(pad)}, {cause}?)")
-        self._complaint = f"reads out of range on {', '.join(lost)}" if lost else None
-        self._heard(now_s)
+        self._input_fault = f"reads out of range on {', '.join(lost)}" if lost else None
+        self._note_new_data(now_s)
 
 
 class WeightSensor(Sensor[Nau7802Wiring]):
@@ -70,11 +70,11 @@ class WeightSensor(Sensor[Nau7802Wiring]):
             while True:
                 yield pace.wait_s()
                 counts, now_s = chip.counts(), self._now()
-                # At 24 bits a repeat is the same conversion again, and not a still chair.
+                # Noise changes every 24-bit conversion, so a repeat is the same one read twice.
                 if counts is None or counts == previous:
-                    self._heard_nothing(now_s)
+                    self._note_no_new_data(now_s)
                     continue
                 if previous is not None:
                     self._context.deliver(WEIGHT, (now_s,), (counts,))
-                    self._heard(now_s)
+                    self._note_new_data(now_s)
                 previous = counts

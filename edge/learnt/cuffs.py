@@ -17,7 +17,7 @@ MIN_PULSE_PRESSURE_MMHG = 10
 
 
 class Pulse(msgspec.Struct, frozen=True):
-    """One measurement, free of `fixed_delay_ms` so that it outlasts a change to that setting."""
+    """One transit measurement. `fixed_delay_ms` is not subtracted, so that setting can change."""
 
     sensors: str
     delay_ms: float

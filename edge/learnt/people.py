@@ -22,7 +22,7 @@ KEPT_SITTINGS = 20
 FINGERPRINT_SLOTS = range(200)
 LIGHTEST_KG, HEAVIEST_KG = 10.0, 350.0
 
-# More than this share of a person's weight since their last sittings is not slow change.
+# A sitting whose weight differs from the person's usual one by more than this share is not learnt.
 _LARGEST_WEIGHT_STEP = 0.1
 _SLOWEST_BPM, _FASTEST_BPM = 5.0, 45.0
 _WAKING_RATE_GAIN = 0.2
@@ -116,7 +116,7 @@ class People(Document, frozen=True):
         return self._change(person_id, typed_weight_kg=_body_weight_kg(weight_kg))
 
     def enrol(self, person_id: str, sitting: Traits) -> "People":
-        """Learn a sitting that somebody vouches for. Learning it twice changes nothing."""
+        """Learn a sitting that a user has confirmed. Learning it twice changes nothing."""
         sittings = self.require(person_id).sittings
         if sitting in sittings:
             return self
@@ -128,7 +128,7 @@ class People(Document, frozen=True):
         if not (sure and person and sitting):
             return self
         usual_kg, now_kg = person.seat_weight_kg, sitting.weight_kg
-        # A carer's finger on the reader makes a sure match of somebody else's body.
+        # A fingerprint match is certain even when the finger was a carer's, so check the weight.
         if usual_kg and now_kg and abs(now_kg / usual_kg - 1) > _LARGEST_WEIGHT_STEP:
             return self
         return self.enrol(person.id, sitting)

@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-SAMPLER_PROBATION_S = 2.0
+SAMPLER_PROBATION_S = 2.0  # a lost sampler is reported as a fault for at least this long
 
 
 class LiveChair:
@@ -105,7 +105,7 @@ class LiveChair:
         try:
             report = self._sampler.read(timeout_s)
         except SamplerLostError as loss:
-            report = self._in_place_of_sampler(str(loss))
+            report = self._report_sampler_loss(str(loss))
         if report is None:
             return None
         self._note(report)
@@ -186,7 +186,8 @@ class LiveChair:
             else:
                 future.set_exception(SmartseatError(answer.sentence))
 
-    def _in_place_of_sampler(self, fault: str) -> Report:
+    def _report_sampler_loss(self, fault: str) -> Report:
+        """An empty report that carries the fault, so that sample time keeps advancing."""
         until_s = self._sampler.until_s
         self._sampler_losses += 1
         self._sampler_fault = fault, until_s + SAMPLER_PROBATION_S
@@ -234,7 +235,10 @@ class NoBusesError(SmartseatError):
 
 
 def claim_buses(wiring: Wiring, dev: Path = Path("/dev")) -> ExitStack:
-    """The claim lasts until it is closed, or this process ends."""
+    """Locks the buses' device nodes, so that two programs cannot drive the same chips.
+
+    The lock lasts until it is closed, or this process ends.
+    """
     names = sorted({chip.node for chip in wiring.chips if isinstance(chip, I2cChip | SpiChip)})
     nodes = [dev / name for name in names if (dev / name).exists()]
     if not nodes:

@@ -1,4 +1,4 @@
-"""The daemon's hold on the sampler process: starts it, listens, and replaces it when it fails."""
+"""Runs the sampler as a child process, reads its reports, and restarts it if it dies or hangs."""
 
 import os
 import select
@@ -17,7 +17,7 @@ SILENCE_LIMIT_S = 5.0
 RESTART_AFTER_S = (0.5, 1.0, 2.0, 4.0)  # by the number of starts in a row that gave nothing
 _PACKAGES = Path(__file__).parents[2]
 # Each of these saves memory: no pool of threads, no columns for tracebacks, freed arrays returned.
-_FRUGAL = {
+_LOW_MEMORY_ENV = {
     "OPENBLAS_NUM_THREADS": "1",
     "PYTHONNODEBUGRANGES": "1",
     "MALLOC_MMAP_THRESHOLD_": "32768",
@@ -34,7 +34,7 @@ class SamplerProcess:
         self._process: subprocess.Popen[bytes] | None = None
         self._unsent: list[Request] = []
         self._deadline_s = 0.0  # for the next report, or with no process for starting one
-        self._fruitless_starts = 0
+        self._failed_starts = 0
         self.until_s = 0.0
         self.origin_s = plan.origin_s
         self._start()
@@ -70,7 +70,7 @@ class SamplerProcess:
                 raise self._lose("hung")
             else:
                 return None
-        self.until_s, self.origin_s, self._fruitless_starts = report.until_s, report.origin_s, 0
+        self.until_s, self.origin_s, self._failed_starts = report.until_s, report.origin_s, 0
         return report
 
     def close(self) -> None:
@@ -93,7 +93,7 @@ class SamplerProcess:
                 bufsize=0,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env=os.environ | _FRUGAL | {"PYTHONPATH": os.pathsep.join(paths)},
+                env=os.environ | _LOW_MEMORY_ENV | {"PYTHONPATH": os.pathsep.join(paths)},
                 start_new_session=True,  # Ctrl-C is for the daemon, which then closes this
             )
         except OSError as error:
@@ -104,10 +104,10 @@ class SamplerProcess:
             self.send(self._unsent.pop(0))
 
     def _lose(self, how: str) -> SamplerLostError:
-        """Sample time moves on over the loss, so that nothing downstream stands still."""
+        """Schedules a restart. Sample time advances over the gap, so alarm delays keep running."""
         self.close()
-        pause_s = RESTART_AFTER_S[min(self._fruitless_starts, len(RESTART_AFTER_S) - 1)]
-        self._fruitless_starts += 1
+        pause_s = RESTART_AFTER_S[min(self._failed_starts, len(RESTART_AFTER_S) - 1)]
+        self._failed_starts += 1
         self._deadline_s = time.monotonic() + pause_s
         if self._plan.scenario is None:
             self.until_s = round(time.monotonic() - self.origin_s, 6)

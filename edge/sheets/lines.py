@@ -122,7 +122,7 @@ class Lines:
     def _unzipped(self, stored: Iterator[bytes]) -> Iterator[bytes]:
         """Unlike the gzip module, this gives all that precedes a cut, and nothing after it."""
         inflater = zlib.decompressobj(_GZIP_FRAMING)
-        zeros = 0  # held back, since a tail of them would inflate to plausible rows
+        zeros = 0  # trailing zeros are held back, as they would decompress to plausible rows
         for content in stored:
             data = content.rstrip(b"\0")
             if not data:

@@ -44,7 +44,8 @@ class Numbers:
                     return
         if doubtful == {"."}:
             self.mark = "."
-        elif doubtful == {","} and self._delimiter == ";":  # the very reason for semicolons
+        # semicolons are used where the decimal mark is a comma
+        elif doubtful == {","} and self._delimiter == ";":
             self.mark = ","
 
     def read(self, cell: str) -> float:

@@ -106,7 +106,7 @@ class Sheet:
             yield waiting.popleft()
 
     def _repeats_header(self, cells: list[str]) -> bool:
-        """As it does where files have been joined."""
+        """Whether the row is another copy of the header, as in files that were concatenated."""
         return cells[0].lstrip("\ufeff") == self.headings[0] and cells[1:] == self.headings[1:]
 
     def _count_empty_row(self, line: int) -> None:

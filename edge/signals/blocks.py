@@ -1,4 +1,8 @@
-"""The form in which samples travel, whatever their source."""
+"""The types in which samples travel from any source to the monitor.
+
+Channels have different rates, jitter and gaps, so every sample carries its own time. A `Series` is
+one channel's samples, and a `Block` is the next stretch of all the channels.
+"""
 
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple

@@ -42,7 +42,7 @@ def resample(
 
 
 def band_pass(x: Floats, rate_hz: float, low_hz: float, high_hz: float, order: int = 4) -> Floats:
-    """Butterworth's gain without its delay, along the last axis. A `low_hz` of 0 is a low-pass."""
+    """A zero-phase Butterworth filter along the last axis. A `low_hz` of 0 is a low-pass."""
     count = x.shape[-1]
     # Mirroring joins the window's ends without a step.
     spectrum = np.fft.rfft(np.concatenate((x, x[..., ::-1]), axis=-1))

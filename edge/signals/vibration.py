@@ -19,7 +19,7 @@ from edge.signals.history import History
 POINTS_PER_S = 10
 RATE_HZ = 50
 SLOWEST_SENSOR_HZ = 35.0
-# A burst cannot be told from the end of the window, so the newest points are left out.
+# The filter's edge effect at the end of the window looks like a burst, so this much is left out.
 DELAY_S = 0.3
 
 _STRIDE = RATE_HZ // POINTS_PER_S
@@ -70,7 +70,8 @@ class Vibration:
 @lru_cache(maxsize=16)
 def _gain(count: int, band: BandHz) -> Floats:
     hz = np.maximum(np.fft.rfftfreq(count, 1 / RATE_HZ), 1e-3)
-    # Soft edges, or a thud would ring backwards and pass for the muscle before it.
+    # Soft band edges limit pre-ringing, which would look like muscle activity just before an
+    # impact.
     shape = np.exp(-0.35 * ((band[0] / hz) ** 4 + (hz / band[1]) ** 4))
     gain: Floats = shape / (2 * np.sin(np.pi * hz / RATE_HZ)) ** 2
     return gain

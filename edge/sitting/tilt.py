@@ -31,12 +31,13 @@ FUSION_GAIN = 0.25
 CHUNK_S = 1.0
 _STILL_SPREAD_DPS = 0.6
 _STILL_CHANGE_G = 0.003  # between chunks: a lean slower than 0.2°/s
-# A steady rate further than this from the known bias is a turn, unless it outlasts any turn.
+# A steady rate further than this from the known bias is taken for a turn. If it lasts for longer
+# than any turn could, the bias itself has changed.
 _LARGEST_STEP_DPS = 2.0
 _LONGEST_TURN_CHUNKS = 15
 _MEMORY_CHUNKS = 20
 
-# A silence longer than this is a fault. It lets a logger sample once a second.
+# No samples for this long is a fault. It is long enough for a logger that samples once a second.
 _MAX_AGE_S = 1.5
 # Over a longer gap the gyroscope cannot say how far the sensor turned.
 _MAX_INTEGRATED_S = 0.5
@@ -68,6 +69,8 @@ class GravityTracker:
 
 
 class FusionTracker:
+    """The up vector from the gyroscope and the accelerometer together."""
+
     def __init__(self, up: Vector) -> None:
         pitch, roll = (math.radians(angle) / 2 for angle in pitch_and_roll_deg(up))
         attitude = [
@@ -93,6 +96,8 @@ class FusionTracker:
 
 
 class GyroBias:
+    """Learns what the gyroscope reads at rest, which changes with temperature, in still seconds."""
+
     def __init__(self) -> None:
         self.dps = np.zeros(3)
         self._pending: list[Floats] = []

@@ -1,6 +1,9 @@
-"""Times single heartbeats in a pulse wave or an ECG, and says which of them can be trusted.
+"""Times single heartbeats in a pulse wave or an ECG, and marks which of them can be trusted.
 
-Nothing here assumes that beats are evenly spaced: the rhythm is what is being measured.
+The rhythm is what is being measured, so nothing here may assume that beats are evenly spaced. Beats
+are the peaks of the pulse's slope, or of the ECG's QRS energy. One is marked clean if it has a
+usual size and shape and is clear of gaps, since a false or missed beat would look like an irregular
+rhythm.
 """
 
 from typing import NamedTuple
@@ -18,22 +21,22 @@ _QRS_BAND_HZ = (8.0, 25.0)
 _QRS_S = 0.1
 _QRS_OVER_FLOOR = 4.5
 
-_SLICE_S = 2.5  # holds a beat even at 25 a minute
-_EDGE_S = 0.25  # the filters are unsure this near to a gap or to the window's ends
+_SLICE_S = 2.5  # long enough to hold a beat even at 25 a minute
+_EDGE_S = 0.25  # the filters distort this near to a gap or to the window's ends
 _REFRACTORY_S = 0.25
 # A dicrotic wave or a T wave comes this soon after its beat, and is weaker than this share of it.
 _ECHO_S, _ECHO_SHARE = 0.45, 0.6
-# Against the typical beat: anything weaker is a ripple, anything stronger a knock.
+# Peak heights as multiples of the typical beat's: weaker is noise, and stronger is an artefact.
 _WEAKEST, _STRONGEST = 0.25, 3.0
-_HUMP_FOOT = 0.25  # of its peak
-_USUAL_WAY_UP = 0.15  # the skew it takes to overrule a sensor's usual polarity
+_CENTROID_FLOOR = 0.25  # a peak's centroid is taken over the part above this share of its height
+_POLARITY_SKEW = 0.15  # the skew it takes to overrule a sensor's usual polarity
 
 
 class Beats(NamedTuple):
     t: Floats
     clean: Flags
-    skew: float = np.inf  # how unlike noise the wave is: noise looks the same either way up
-    likeness: float = 1.0  # of the median beat to the usual one
+    skew: float = np.inf  # the wave's asymmetry; near 0 for noise
+    likeness: float = 1.0  # the median correlation of a beat with the template
 
     def intervals_ms(self) -> Floats:
         """NaN where either beat is in doubt."""
@@ -70,7 +73,7 @@ def trace_of(series: Series, rate_hz: float, max_gap_s: float) -> Trace | None:
 
 
 def pulse_beats(series: Series, min_likeness: float, usually_inverted: bool = False) -> Beats:
-    """The middle of each upstroke. A clean one correlates with the usual one by `min_likeness`."""
+    """The middle of each upstroke. A clean one correlates with the median by `min_likeness`."""
     rate_hz = _PULSE_RATE_HZ
     trace = trace_of(series, rate_hz, max_gap_s=0.09)
     if trace is None:
@@ -79,7 +82,7 @@ def pulse_beats(series: Series, min_likeness: float, usually_inverted: bool = Fa
     slope = np.gradient(wave)
     # A pulse rises faster than it falls, and its peaks are narrower than its troughs.
     skew = _typical_skew(slope, rate_hz) + _typical_skew(wave, rate_hz) / 2
-    if skew < (_USUAL_WAY_UP if usually_inverted else -_USUAL_WAY_UP):
+    if skew < (_POLARITY_SKEW if usually_inverted else -_POLARITY_SKEW):
         slope = -slope
     peaks, clean = _pick_beats(slope, trace.missing, rate_hz)
     if not len(peaks):
@@ -103,7 +106,7 @@ def ecg_beats(series: Series) -> Beats:
     if not len(peaks):
         return NO_BEATS
     reach = round(0.4 * rate_hz)
-    # Below the median, because a fast heart's complexes fill half of the time.
+    # The baseline is a quantile below the median, as a fast heart's complexes fill half the time.
     floor = np.quantile(cut_out(strength, peaks, reach, reach), 1 / 3, axis=1)
     clean &= strength[peaks] > _QRS_OVER_FLOOR * floor
     t = trace.t[peaks] + _centre_offsets(strength, peaks, round(_QRS_S * rate_hz)) / rate_hz
@@ -134,13 +137,13 @@ def _slices(x: Floats, rate_hz: float) -> Floats:
 
 
 def _typical_skew(x: Floats, rate_hz: float) -> float:
-    """The median over slices, so that one knock cannot turn the wave over."""
+    """The median skewness over slices, so that one artefact cannot reverse the polarity."""
     rows = unit_rows(_slices(x, rate_hz))
     return float(np.median((rows * rows * rows).sum(axis=1)) * np.sqrt(rows.shape[1]))
 
 
 def _pick_beats(strength: Floats, missing: Flags, rate_hz: float) -> tuple[Indices, Flags]:
-    """The peaks that stand for a beat, and which of them are of a likely size and whole."""
+    """The peaks that are beats, and for each whether it has a usual size and is clear of gaps."""
     typical = np.median(_slices(strength, rate_hz).max(axis=1))
     candidates = local_maxima(strength)
     candidates = candidates[strength[candidates] > max(_WEAKEST * typical, 1e-9)]
@@ -159,20 +162,21 @@ def _pick_beats(strength: Floats, missing: Flags, rate_hz: float) -> tuple[Indic
     unsure = missing.astype(np.float64)
     unsure[[0, -1]] = 1
     whole = ~cut_out(unsure, peaks, edge, edge).any(axis=1)
-    # The beat that an echo at the window's start belongs to was never seen.
+    # A peak at the very start may be the dicrotic or T wave of a beat before the window.
     whole &= peaks > _ECHO_S * rate_hz
     return peaks, whole & (strength[peaks] < _STRONGEST * typical)
 
 
 def _likeness(shapes: Floats) -> Floats:
+    """Each row's correlation with the median row."""
     rows = unit_rows(shapes)
     likeness: Floats = rows @ unit_rows(np.median(rows, axis=0))
     return likeness
 
 
 def _centre_offsets(x: Floats, peaks: Indices, reach: int) -> Floats:
-    """From each peak to the centre of its hump, which noise moves much less."""
-    weights = np.maximum(cut_out(x, peaks, reach, reach) / x[peaks, None] - _HUMP_FOOT, 0) ** 2
+    """The offset from each peak to its centroid, which noise moves much less."""
+    weights = np.maximum(cut_out(x, peaks, reach, reach) / x[peaks, None] - _CENTROID_FLOOR, 0) ** 2
     for side in (weights[:, reach:], weights[:, reach::-1]):
         side *= np.logical_and.accumulate(side > 0, axis=1)
     offsets: Floats = weights @ np.arange(-reach, reach + 1) / weights.sum(axis=1)

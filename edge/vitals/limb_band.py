@@ -19,7 +19,7 @@ from edge.signals.history import History
 THIGHS = tuple(
     tuple(f"seat_{row}_{side}" for row in ("front", "mid", "rear")) for side in ("left", "right")
 )
-# Below this lie breathing and the body's sway, which must never be stopped.
+# Breathing and body sway lie below this, so the stop band must never reach lower.
 LOWEST_HZ = 2.0
 NARROWEST_HZ = 1.0
 
@@ -31,8 +31,9 @@ KEPT = 120
 # The quiet level is this quantile of the kept spectra, and needs this many of them.
 QUIET_QUANTILE = 0.3
 FEWEST = 4
-# Hiss and the corners of a clipped breath reach the band too, but they are tiny beside the
-# signal. A limb gives at least this share of the channel's whole power, present or usual.
+# Noise and the harmonics of a clipped breath also reach the band, but are tiny beside the signal.
+# To count as a limb, the band must hold this share of the channel's total power, either now or at
+# USUAL_QUANTILE, whichever is greater.
 LEAST_SHARE = 0.02
 USUAL_QUANTILE = 0.8
 
@@ -57,7 +58,7 @@ def raised_band(hz: Floats, power: Floats, quiet_power: Floats, ratio: float) ->
     runs = np.cumsum(~raised)
     run_hz = hz[raised & (runs == runs[strongest])]
     band = Band(float(run_hz[0]), float(run_hz[-1]))
-    # A frequency or two are raised by chance now and then.
+    # A narrower run may be a chance fluctuation.
     return band if band.high_hz - band.low_hz >= NARROWEST_HZ else None
 
 

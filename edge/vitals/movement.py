@@ -1,4 +1,9 @@
-"""Is the sitter moving? The limbs shake the chair; the body shifts its load or jolts the IMU."""
+"""Detects whether the sitter is moving, since movement spoils every vital sign.
+
+There are three signs: a quick change in the pads' loads, a swing in the accelerometer, and
+vibration in the limb band. The first two mean that the body moved. The last alone means that only a
+limb did, which the breathing filter can remove.
+"""
 
 import math
 from collections import deque
@@ -16,10 +21,11 @@ from edge.vitals.limb_band import THIGHS, Band, LimbSpectra, shared_band
 
 # In pad units. It keeps the noise of barely loaded pads from counting as a large share.
 LEAST_LOAD = 2.0
-# The posture is the loads averaged past their noise; the usual posture also follows their creep.
+# Time constants of two moving averages of the loads. The short one removes noise, and the long one
+# also follows creep. A large difference between them is a change of posture.
 POSTURE_S = 3.0
 USUAL_POSTURE_S = 30.0
-# A lightly loaded pad can lose all contact by a small change, so that counts double.
+# A pad's change is taken as a share of its load, or of this if its load is less.
 LIGHT_LOAD = 0.5
 
 # A movement may have begun this long before it was noticed, and may ring on after.
@@ -93,7 +99,8 @@ class Movement:
         if _largest_change(self._usual_posture, self._posture) > self._settings.posture_shift:
             self._usual_posture = self._posture
             self.reseated_s = now_s
-            # A sensor that is leant on hears the heart far louder: that is its new quiet level.
+            # A new posture changes how strongly each sensor picks up the heartbeat, so the quiet
+            # levels must be learnt again.
             self._spectra.forget()
 
     def _load_shifts(self) -> bool | None:

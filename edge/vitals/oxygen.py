@@ -1,4 +1,10 @@
-"""Oxygen saturation from the ratio of the red pulse to the infrared one."""
+"""Oxygen saturation (SpO2) by the ratio of ratios.
+
+Oxygenated and deoxygenated blood absorb red and infrared light differently. Each colour's pulse is
+divided by its steady level, and a calibration curve turns the ratio of the two into a percentage.
+Motion moves both colours alike and would read as a low saturation, so a frame counts only while the
+sitter is still and the armrest has a pulse.
+"""
 
 import math
 from collections import deque
@@ -24,9 +30,10 @@ _STALE_S = 10.0
 _LEAST_FRAMES = 2
 # The pulse's slope is used: it weighs the upstroke above breathing and drift.
 _BAND_HZ = (0.5, 4.0)
-# The pulse's share of the light, RMS. More is a moving hand, or light without its steady part.
+# The accepted perfusion index: the pulse's RMS as a share of the light. Above it the hand is
+# moving, or the channel has had its steady level removed.
 _PERFUSION = (2e-5, 0.05)
-# Outside these, the figure says more about the sensor than about the sitter.
+# A result outside these limits is more likely a sensor fault than a true saturation.
 _PLAUSIBLE_PCT = (70.0, 105.0)
 _WORST_FIRST = (Reason.SENSOR_FAULT, Reason.NO_CONTACT, Reason.SETTLING)
 

@@ -1,4 +1,9 @@
-"""The two-pass peak count, which gives a breathing or a heart rate from an accelerometer."""
+"""The two-pass peak count, which gives a breathing or a heart rate from an accelerometer.
+
+The period is not known in advance. The first pass takes the tallest peak in each short window, and
+the longest gap between those is about one period. The second pass uses that as its window. Two true
+peaks can then share a window, so the intervals are checked for missed ones.
+"""
 
 from typing import NamedTuple
 
@@ -7,9 +12,10 @@ import numpy as np
 from edge.signals.blocks import Floats, Indices
 from edge.signals.filters import local_maxima
 
-# Intervals that agree this well have lost no peak.
+# If all the intervals are within this of each other, no peak was missed.
 AGREEMENT_S = 0.1
-# In units of the second window: one long interval hides a peak, as do two stretched ones in a row.
+# In multiples of the second window. A missed peak is counted for each interval over LONG, and for
+# each two in a row between STRETCHED and LONG.
 LONG = 1.4
 STRETCHED = 1.1
 

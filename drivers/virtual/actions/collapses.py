@@ -1,4 +1,4 @@
-"""What happens to a body that nobody is holding up."""
+"""Simulated collapses: slumps, faints, slides and falls, in which the sitter has lost control."""
 
 from dataclasses import dataclass
 from typing import Literal

@@ -1,4 +1,4 @@
-"""Coming and going."""
+"""Simulated transfers: sitting down, standing up, walking away, and putting a bag on the seat."""
 
 from dataclasses import dataclass, field, replace
 

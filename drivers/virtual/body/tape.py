@@ -32,7 +32,7 @@ class Tape:
         """The chosen channels at any times, a row for each."""
         if len(t) == 0:
             return np.empty((len(self._noise[rows]), 0))
-        # The nudge keeps rounding in `t` from choosing between two samples of noise.
+        # The small offset stops a rounding error in `t` from selecting a different noise sample.
         position = t * self._rate_hz + 1e-4
         step = np.floor(position)
         numbers, offsets = np.divmod(step.astype(np.int64), self._steps)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
-# Thirty years: the period of a script that does not repeat.
+# A script that does not repeat is given this period, which is about thirty years.
 NEVER_S = 1e9
 EARLIEST_S = -1e5
 _LAGS_REMEMBERED = 6

@@ -1,6 +1,6 @@
-"""What every take begins with: a random sitter, a random chair, and ordinary sitting.
+"""The start of every take (one seeded run of an episode): a random sitter, chair and sitting.
 
-The ranges here are assumptions. They are wide, so that no detector can rest on any one value.
+The ranges here are assumptions. They are wide, so that no detector can depend on any one value.
 """
 
 import math

@@ -116,7 +116,7 @@ def save(taught: TaughtPostures, folder: Path) -> None:
 
 
 def blocks_before(chair: LiveChair, instruction: str) -> Iterator[Block]:
-    """Those that show the chair as it was. `instruction` names a step or a posture."""
+    """The blocks from before the user followed `instruction`, which names a step or a posture."""
     if not chair.virtual:  # samples queue up during a prompt
         asked_s = time.monotonic()
         while chair.monotonic_at(chair.raw.until_s) < asked_s:

@@ -16,7 +16,8 @@ from edge.sampling.recording import Recording
 from edge.settings import Settings
 from edge.sitting.fall.stage import has_rows_to_time
 
-# A page this long before a marked emergency is for it: an incident's span begins at the old page.
+# A page up to this long before a marked emergency counts for it. An exported incident's span starts
+# at the original page, and a newer monitor may page sooner.
 EARLY_S = 120.0
 
 

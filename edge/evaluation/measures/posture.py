@@ -75,17 +75,17 @@ def _score_taught(
     people = sorted({answer.person or "" for answer in named})
     scored: list[Labelled] = []
     for fold in range(min(FOLDS, len(people))):
-        pupils = people[fold::FOLDS]
+        held_out = people[fold::FOLDS]
         try:
-            postures = teach_from(answer for answer in named if answer.person not in pupils)
+            postures = teach_from(answer for answer in named if answer.person not in held_out)
         except SmartseatError:
             continue  # the others do not cover the five postures
         again = [
             answer
             for record, answered in answers.items()
-            if any(answer.person in pupils for answer in answered)
+            if any(answer.person in held_out for answer in answered)
             for answer in labelled_readings(record, settings, replace(learnt, postures=postures))
-            if answer.person in pupils
+            if answer.person in held_out
         ]
         scored += again
         if len(people) == 2:

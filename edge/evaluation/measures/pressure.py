@@ -49,8 +49,12 @@ def score_pressure(
     references = {r: found for r in records if (found := _references(r, settings, learnt))}
     if not references:
         return
-    for method, its in chosen:
-        windows = [w for r, found in references.items() for w in _two_cuffs(r, found, its, learnt)]
+    for method, method_settings in chosen:
+        windows = [
+            w
+            for r, found in references.items()
+            for w in _two_cuffs(r, found, method_settings, learnt)
+        ]
         yield Score("pressure", method, _figures(windows))
     if one_cuff:
         alpha = settings.pressure.alpha_per_mmhg

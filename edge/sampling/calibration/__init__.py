@@ -1,1 +1,1 @@
-"""From what the pads and load cells read to loads and kilograms, and how a chair learns that."""
+"""Calibration: converts the pads' and load cells' raw readings to loads and kilograms."""

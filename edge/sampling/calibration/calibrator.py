@@ -52,7 +52,7 @@ class Calibrator:
 
     @property
     def left_out(self) -> list[str]:
-        """The channels that give no samples for want of calibration."""
+        """The channels that give no samples because they are not calibrated."""
         return [n for n in self._units if n not in self._scales or not self._scales[n].span]
 
     @property
@@ -130,7 +130,7 @@ class Calibrator:
             self._saver.submit(self._save, self._scales, sentence, job.future)
 
     def _save(self, scales: dict[str, Scale], sentence: str, future: Future[str]) -> None:
-        if self._unreadable is not None:  # it may yet be wanted
+        if self._unreadable is not None:  # keep the damaged file, in case it can be repaired
             path = self._state_dir / self._kind.FILE_NAME
             with suppress(OSError):
                 path.rename(path.with_suffix(".unreadable"))

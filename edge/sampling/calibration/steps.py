@@ -25,7 +25,7 @@ Outcome = tuple[dict[str, Scale], str]
 
 
 class Level(NamedTuple):
-    """Neither figure is moved by a brief knock."""
+    """The median and spread of some readings. Both are robust to a brief knock."""
 
     median: float
     spread: float  # from the 10th to the 90th percentile

@@ -1,8 +1,8 @@
-"""Finds the broken sensors that a working chip cannot: deaf piezos, and pads that are stuck high.
+"""Finds broken sensors behind a working chip: unplugged piezos, and pads that are stuck high.
 
-Either looks like a very still sitter, and so does a sitter whose heart has stopped. So stillness
-is never evidence here. A sensor is named only when the others show something that it must have
-felt, and it did not.
+Either looks like a very still sitter, and so does a cardiac arrest, so a lack of signal is never
+evidence of a fault here. A sensor is reported only when the other sensors show a change of load
+that it should have responded to, and it did not.
 """
 
 from edge.sampling.cross_check.checker import CrossCheck

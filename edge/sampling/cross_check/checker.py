@@ -1,7 +1,7 @@
-"""Runs the checks on calibrated samples, and names what they find.
+"""Runs the pad and piezo checks on calibrated samples, and reports the faults.
 
-A stuck pad's samples are withheld, since they would keep the chair occupied. A deaf piezo's are
-passed on: hiss gives no reading anyway, and so no mistake here can hide an arrest.
+A stuck pad's samples are dropped, since they would keep the chair occupied. An unresponsive piezo's
+are passed on: its noise gives no reading anyway, and so a wrong verdict cannot hide an arrest.
 """
 
 import logging
@@ -34,7 +34,7 @@ class CrossCheck:
         self.faults: dict[str, str] = {}
 
     def apply(self, block: Block) -> Block:
-        """The block without the stuck pads. They are still watched, to see them mended."""
+        """The block without the stuck pads, which are still checked in case they recover."""
         for frame in self._framer.feed(block):
             self._pads.take(frame)
             for piezo in self._piezos.values():

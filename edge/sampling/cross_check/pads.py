@@ -72,7 +72,7 @@ def _state(frame: Frame) -> Seat | None:
     weight_kg = frame.weight_kg
     if weight_kg is None:
         vacant = frame.seat_load < EMPTY_PAD and not _is_perched(frame)
-    else:  # most pads may then be stuck, so long as some confirm what the scale says
+    else:  # with a scale, two empty pads are enough, since the others may be stuck
         emptied = sum(load < EMPTY_PAD for load in frame.cushion.values())
         vacant = weight_kg < SITTER_KG / 2 and emptied >= 2
     if vacant:

@@ -1,8 +1,9 @@
-"""Tells an unplugged piezo, whose amplifier still hisses, from one that has nothing to hear.
+"""Tells an unplugged piezo, whose amplifier still gives noise, from one under a still sitter.
 
-A piezo answers to changes of load. A body that comes down on the pad over it makes a transient
-many breaths high, so if the signal stays at the level of the empty chair, the piezo is deaf.
-Only load that arrives counts: a limp body can leave a pad slowly enough to make no transient.
+A piezo responds to changes of load. A body that comes down on the pad over it causes a transient
+many times larger than a breath, so if the signal stays at the empty chair's noise level (its hiss),
+the piezo is deaf. Only arriving load is used: a limp body can leave a pad too slowly to cause a
+transient.
 """
 
 import math
@@ -19,12 +20,12 @@ from edge.sampling.cross_check.frames import EMPTY_PAD, LOADED_PAD, Frame
 WINDOW_S = 2
 LANDING_S = 4 * WINDOW_S
 HISS_MEMORY_S = 30
-# Multiples of the hiss that it hardly ever reaches by itself. The whole band has many more
-# samples than the slow one, so chance moves its level less.
+# A transient must exceed these multiples of the noise level. The full-band level is estimated from
+# many more samples than the slow one, so it varies less and can have a lower threshold.
 SLOW_TRANSIENT, FAST_TRANSIENT = 1.8, 1.2
-MENDED = 3.0
-# Sitting down is proof enough. Leaning back is gentler, so it must be missed twice running.
-MISSES_TO_NAME = 2
+MENDED = 3.0  # a signal this many times the noise level clears the misses
+# One missed sit-down reports a fault. Leaning back is gentler, so it takes two misses in a row.
+MISSES_FOR_FAULT = 2
 
 
 def pad_over(piezo: str) -> str | None:
@@ -42,7 +43,7 @@ class PiezoCheck:
 
     @property
     def is_deaf(self) -> bool:
-        return self._misses >= MISSES_TO_NAME
+        return self._misses >= MISSES_FOR_FAULT
 
     def take(self, frame: Frame) -> None:
         if self._piezo not in frame.piezos:
@@ -81,7 +82,7 @@ class PiezoCheck:
             self._misses = 0
         else:
             sat_down = frames[0].seat_load < EMPTY_PAD
-            self._misses += MISSES_TO_NAME if sat_down else 1
+            self._misses += MISSES_FOR_FAULT if sat_down else 1
 
     def _slow_level(self, frames: Sequence[Frame]) -> float:
         """The standard deviation below 5 Hz, where there is no hum."""

@@ -17,7 +17,7 @@ from edge.text import quoted
 
 _BATCH_ROWS = 2048
 _RECENT_CHARS = 32_768
-_PRECEDENTS = 10  # cells needed to judge whether the one below them is whole
+_PRECEDENTS = 10  # earlier cells needed to judge whether the last one was cut short
 _DATE_OR_TIME = re.compile(r".*\d:\d\d|\d{4}-\d\d-\d\d")
 
 
@@ -52,7 +52,7 @@ class TableReader:
             previous = (previous + chunk.text)[-_RECENT_CHARS:]
 
     def _read_plain(self, chunk: Chunk) -> Table | None:
-        """Full rows of bare numbers, at a cost that empty cells hardly add to. Otherwise None."""
+        """The fast path, for full rows of unquoted numbers. None if the chunk has anything else."""
         if self._first_time is not None or any(char in chunk.text for char in '" #'):
             return None
         content, delimiter = chunk.text.encode(), self._sheet.delimiter.encode()
@@ -126,7 +126,7 @@ class TableReader:
         return (moment - first).total_seconds()
 
     def _looks_unfinished(self, last_line: str, previous: str) -> bool:
-        """Whether a line without its end has less in it than every line just above it."""
+        """Whether a last line with no line end was cut off: it is shorter than those above it."""
         delimiter = self._sheet.delimiter
         if not last_line.replace(delimiter, "").strip():
             return False

@@ -13,8 +13,8 @@ from smartseat import SmartseatError
 MAX_TIME_S = 1e10  # Unix time in seconds fits; in milliseconds it does not
 MAX_DISORDER_S = 2.0
 MAX_ROWS_PER_S = 20_000
-# The monitor steps through silence as through anything else, so silence is limited: to one gap
-# of this length, and in all to this plus MAX_MEAN_INTERVAL_S for each row.
+# The monitor takes as long over a gap as over samples, so a wrong time could stall it. One gap may
+# last this long, and all of them together this plus MAX_MEAN_INTERVAL_S for each row.
 MAX_GAP_S = 3 * DAY_S
 MAX_MEAN_INTERVAL_S = 60.0
 MAX_BLOCK_S = 300.0  # bounds the readings that one block can give rise to
@@ -23,7 +23,7 @@ UNIT_HINT = "If the times are not seconds, give their unit, as in --column t=t:m
 
 
 class Timeline:
-    """Takes tables whose first column is time. The latest rows wait, as they may be overtaken."""
+    """Takes tables whose first column is time, and holds back the newest rows to reorder them."""
 
     def __init__(
         self, channels: Sequence[str], error: Callable[[int, str], SmartseatError]

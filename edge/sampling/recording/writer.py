@@ -17,7 +17,7 @@ from edge.signals.blocks import Block, Floats
 from smartseat import SmartseatError
 
 DECIMALS = 6
-SYNC_INTERVAL_S = 5.0  # what a power failure can cost
+SYNC_INTERVAL_S = 5.0  # the most data that a power failure can lose
 
 
 class RecordingWriter:
@@ -60,20 +60,20 @@ class RecordingWriter:
                 return
             rows = self._rows(math.inf)
             if self._until_s > self._written_s:  # a time alone marks the end of a silent spell
-                rows.append(_spell(self._until_s) + "," * len(self._columns))
+                rows.append(_formatted(self._until_s) + "," * len(self._columns))
             self._synced_at_s = -math.inf
             self._put(rows)
 
     def _rows(self, until_s: float) -> list[str]:
-        """The waiting samples up to `until_s`. Later ones may yet be overtaken."""
+        """The waiting samples up to `until_s`. Later ones wait, as earlier ones may still come."""
         due = sorted((s for s in self._waiting if s[0] <= until_s), key=lambda sample: sample[0])
         self._waiting = [sample for sample in self._waiting if sample[0] > until_s]
         rows: list[list[str]] = []
         for t, column, value in due:
             if not rows or t != self._written_s or rows[-1][column]:
-                rows.append([_spell(t), *[""] * len(self._columns)])
+                rows.append([_formatted(t), *[""] * len(self._columns)])
                 self._written_s = t
-            rows[-1][column] = _spell(value)
+            rows[-1][column] = _formatted(value)
         return [",".join(row) for row in rows]
 
     def _put(self, rows: list[str]) -> None:
@@ -102,5 +102,5 @@ def _rounded(numbers: Floats) -> list[float]:
     return rounded
 
 
-def _spell(number: float) -> str:
+def _formatted(number: float) -> str:
     return f"{number:z.{DECIMALS}f}".rstrip("0").rstrip(".")

@@ -38,13 +38,15 @@ MAX_WAITING_BATCHES = 10_000
 _ROUNDING_S = 1e-6  # times are later rounded to this
 
 SAMPLER = "sampler"
-IN_FLIGHT_S = 0.01  # a sample that has its time may not have been delivered yet
-MAX_LAG_S = 0.2  # no chip may hold the others back for longer
+IN_FLIGHT_S = 0.01  # a sample may be timestamped this long before it is delivered
+MAX_LAG_S = 0.2  # the longest that a report waits for a slow chip
 STALLED_S = 2.0
 HUNG_S = 15.0
 
 
 class Scheduler:
+    """Runs the chips that share a thread, each when its wait is over."""
+
     def __init__(self, clock: Clock, tasks: Iterable[Steps[None]]) -> None:
         """Each task runs for ever, yielding the seconds until its next turn."""
         self._clock = clock
@@ -66,6 +68,8 @@ class Scheduler:
 
 
 class Collector:
+    """Buffers samples from any thread, and hands them out in complete stretches of time."""
+
     def __init__(self, channels: Iterable[str], start_s: float) -> None:
         self.until_s = start_s
         self.dropped: Counter[str] = Counter()  # by channel, batches that came too late

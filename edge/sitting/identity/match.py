@@ -17,34 +17,36 @@ from drivers.channels import CUSHION_PADS
 from edge.learnt.people import People, Person, Traits
 from edge.settings.identity import IdentitySettings
 
-_PEAK_DENSITY = 0.39
-_HOUSEHOLD_SITTINGS = 3  # what the household's spread is worth, in a person's own sittings
+_PEAK_DENSITY = 0.39  # of Student's t at its centre, approximately
+_HOUSEHOLD_SITTINGS = 3  # the weight of the household's spread, as a number of sittings
 _WIDEST = 3.0  # times the assumed spread, so that one wrong sitting cannot let everybody in
 _SEAT_SHARE_SPREAD = 0.07
-# Nobody rocks or shuffles every time, so doing without counts only this much against them.
+# People do not show their habit at every sit-down, so its absence costs at most these log odds.
 _SKIPPED_HABIT = -2.5
-_NO_HABIT = 0.7  # of a compressed value
+_NO_HABIT = 0.7  # a habit's `_compressed` value below this counts as absent
 
 # Spreads are of asinh(load). A back is placed less repeatably than a seat.
 _ASSUMED_SPREAD = 0.1
-_ASSUMED_SITTINGS = 0.2  # little, because every pad of a sitting tells of its spread
+_ASSUMED_SITTINGS = 0.2  # the prior's weight; low, as each sitting gives data from many pads
 _LEAST_SPREAD = 0.025
 _BACKREST_SPREAD = 1.5
 _CREPT_SPREAD = 0.06
 _MOST_CREEP = 2.0
-# The surprise per pad at which a pattern is as likely to be a stranger's.
+# The mean `surprise` per pad at which the pattern favours neither the person nor a stranger.
 _EVEN_SURPRISE = 1.8
-# Neighbouring pads move together, so that many are worth no more than this many.
+# Neighbouring pads are correlated, so they count as at most this many independent ones.
 _INDEPENDENT_PADS = 6
 
-# Much of a pattern is the chair's and not the sitter's, so it cannot alone prove who this is.
+# The chair itself shapes much of the pattern, so its evidence against a stranger is capped.
 _MOST_PATTERN_EVIDENCE = 1.4
 
 
 class Trait(NamedTuple):
+    """One measured quantity, and how it varies within a person and between people."""
+
     value: Callable[[Traits], float | None]
     assumed: float  # the spread of one person's sittings, until there are several
-    least: float  # however alike those happen to be
+    least: float  # a floor on the spread, in case those few sittings agree by chance
     population: float  # the range over which strangers are spread
 
     def evidence(self, sitting: Traits, person: Person, everyone: Sequence[Person]) -> float | None:
@@ -71,7 +73,7 @@ class Trait(NamedTuple):
 
 
 def surprise(deviations: float, sittings: int) -> float:
-    """How much less likely than the mean a value is. The tails thin as more sittings are known."""
+    """The fall in Student's t log density from its peak. Its tails thin with more sittings."""
     freedom = min(2 + 2 * sittings, 12)
     return (freedom + 1) * math.log(math.hypot(1, deviations / math.sqrt(freedom)))
 
@@ -82,7 +84,7 @@ def _squares(values: list[float]) -> float:
 
 
 def _compressed(field: str, knee: float) -> Callable[[Traits], float | None]:
-    """Values then differ by their difference below the knee, and by their ratio above it."""
+    """Reads a sit-down field on an asinh scale: linear below `knee` and logarithmic above."""
 
     def value(sitting: Traits) -> float | None:
         measured = getattr(sitting.sit_down, field, None)
@@ -98,13 +100,13 @@ def _log_cushion_load(sitting: Traits) -> float | None:
 
 
 _WEIGHT_KG = Trait(lambda sitting: sitting.weight_kg, assumed=1.2, least=0.6, population=40.0)
-# Its range is understated, because the pattern has counted some of this already.
+# `population` is set low, because the pattern's evidence already includes part of this.
 _CUSHION_LOAD = Trait(_log_cushion_load, assumed=0.04, least=0.02, population=0.4)
 _LANDING = (
     Trait(_compressed("duration_s", 0.2), assumed=0.2, least=0.09, population=1.4),
     Trait(_compressed("impact", 0.15), assumed=0.2, least=0.09, population=1.4),
 )
-# Most people have none of these, so sharing that lack says little.
+# `population` is low: most people have none of these habits, so a match on that is weak evidence.
 _HABITS = (
     Trait(_compressed("half_rise", 0.1), assumed=0.3, least=0.15, population=0.7),
     Trait(_compressed("rocking", 0.08), assumed=0.3, least=0.15, population=0.7),
@@ -161,7 +163,7 @@ def _creep_gain(sitting: Traits, usual: Mapping[str, float]) -> float:
 
 
 def _spreads(usual: Mapping[str, list[float]], least: float) -> list[float]:
-    """Each pad's own scatter, drawn halfway towards that of all the pads."""
+    """Each pad's standard deviation, with its variance shrunk halfway to the median pad's."""
     counts = np.array([len(loads) for loads in usual.values()])
     squares = np.array([np.arcsinh(loads).var() for loads in usual.values()]) * counts
     assumed = _ASSUMED_SPREAD * np.where(np.isin(list(usual), CUSHION_PADS), 1, _BACKREST_SPREAD)

@@ -1,4 +1,8 @@
-"""The monitor's stage for identity."""
+"""The monitor's stage for identity.
+
+A sitting is named by a caregiver's correction or a fingerprint if there is one, and otherwise by
+matching its traits against the enrolled people.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -22,10 +26,10 @@ class _Answer(NamedTuple):
 
 
 class Identity:
-    """Names each sitting. It never changes a profile: its owner does, through `People`.
+    """Names each sitting. It only reads the profiles; the daemon updates them through `People`.
 
-    `sitting`, `person_id` and `is_sure` are of the present sitting or, once the chair is empty,
-    of the last one.
+    `sitting`, `person_id` and `is_sure` are of the present sitting or, once the chair is empty, of
+    the last one.
     """
 
     period_s = STEP_S

@@ -7,6 +7,7 @@ overshoot, and any half-rise, rocking or shuffling afterwards.
 
 from collections import deque
 from collections.abc import Mapping
+from enum import Enum, auto
 from statistics import median
 
 import numpy as np
@@ -28,13 +29,19 @@ _STILL_LOAD = 0.08
 _STILL_KG = 2.0
 
 RATE_HZ = 20
-# Before presence noticed. A frail person takes seconds to lower themselves.
+# How far to look back before the sitter was detected. A frail person takes seconds to sit down.
 _LEAD_S = 6.0
 _SETTLED_S = 1.5
 _LANDING_S = 0.8
 # After a slow descent, the last of the load and its overshoot come late.
 _PEAK_WITHIN_S = 1.6
 _MOST_EMPTY_SHARE = 0.3
+
+
+class _State(Enum):
+    SETTLING = auto()  # not measured yet
+    AWAITING_UPRIGHT = auto()  # measured in another posture
+    DONE = auto()
 
 
 class TraitMeter:
@@ -53,30 +60,33 @@ class TraitMeter:
         self._loads: deque[Floats] = deque(maxlen=_STILL_STEPS)
         self._weights_kg: deque[float] = deque(maxlen=_STILL_STEPS)
         self._sit_down: SitDown | None = None
-        self._looks = 0
-        self._done = False
+        self._state = _State.SETTLING
 
     def step(self, reading: Reading) -> Traits | None:
         """The traits, at the moment that they are measured."""
-        if self._done:
+        if self._state is _State.DONE:
             return None
         self._loads.append(self._pads.loads.copy())
         if reading.weight_kg is not None and reading.weight_kg >= 1:
             self._weights_kg.append(reading.weight_kg)
         upright = reading.posture in ("upright", None)
-        if not (upright and self._is_still() if self._looks else self._has_settled()):
+        if self._state is _State.SETTLING:
+            ready = self._has_settled()
+        else:
+            ready = upright and self._is_still()
+        if not ready:
             return None
-        self._done = upright
-        return self._look()
+        traits = self._measure()
+        self._state = _State.DONE if upright else _State.AWAITING_UPRIGHT
+        return traits
 
     def cut_short(self) -> Traits | None:
         """The traits without waiting for stillness, or None if it is too early for any."""
-        return self._look() if self._history.now_s >= self._earliest_s else None
+        return self._measure() if self._history.now_s >= self._earliest_s else None
 
-    def _look(self) -> Traits:
-        if not self._looks and self._saw_empty_chair:
+    def _measure(self) -> Traits:
+        if self._state is _State.SETTLING and self._saw_empty_chair:
             self._sit_down = measure_sit_down(self._history, self._started_s)
-        self._looks += 1
         return self._traits()
 
     def _has_settled(self) -> bool:
@@ -95,7 +105,7 @@ class TraitMeter:
             weight_kg=round(median(self._weights_kg), 2) if self._weights_kg else None,
             sit_down=self._sit_down,
             pads={pad: round(load, 3) for pad, load in loads if np.isfinite(load)},
-            fresh=self._sit_down is not None and self._looks == 1,
+            fresh=self._sit_down is not None and self._state is _State.SETTLING,
         )
 
 

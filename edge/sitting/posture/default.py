@@ -1,4 +1,8 @@
-"""The posture on a chair that has not been taught. scripts/fit_posture.py makes the model."""
+"""The posture model for a chair that has not been taught.
+
+It is a radial basis function network over the zones' loads, with separate coefficients for a
+cushion, a backrest and both. scripts/fit_posture.py fits it.
+"""
 
 import json
 from functools import cache
@@ -36,7 +40,7 @@ def network_for(zones: Zones) -> Network:
 
 
 def surfaces_of(zones: Zones) -> str:
-    """Which network applies. A cushion alone must read more into its pattern than with a back."""
+    """Names the network for the surfaces that have working pads."""
     if zones.cushion and zones.backrest:
         return "both"
     return "cushion" if zones.cushion else "backrest"

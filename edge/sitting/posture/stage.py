@@ -1,4 +1,8 @@
-"""The monitor's stage for posture."""
+"""The monitor's stage for posture.
+
+It classifies the pads' loads twice a second, with the taught model if there is one, and smooths the
+probabilities over time so that a passing movement does not change the posture.
+"""
 
 import math
 from collections.abc import Iterable
@@ -88,7 +92,7 @@ class PostureWatch:
         reading.posture_confidence = self._probabilities = self._degree = None
 
     def _report_lean(self, reading: Reading) -> None:
-        """The pads lead. The IMU can add a lean that they miss, or make theirs marked."""
+        """The pads' lean comes first. The IMU can add one that they miss, or make it marked."""
         if reading.pitch_deg is None:
             reading.lean = reading.lean_degree = None
         if self._degree and (reading.lean, reading.lean_degree) != (reading.posture, "marked"):

@@ -37,22 +37,22 @@ MIRRORED_PADS = np.array(
 )
 MIRRORED_POSTURES = np.array([POSTURES.index(_OPPOSITE.get(name, name)) for name in POSTURES])
 
-_DIRECTIONS = (1.0, 0.0, -1.0)  # follows the lean, says nothing, opposes it
-# What ignoring a row must gain in agreement. Reversing one must gain twice as much.
+_DIRECTIONS = (1.0, 0.0, -1.0)  # a row follows the lean, ignores it or opposes it
+# The gain in `agreement` needed to ignore a row. Reversing one needs twice as much.
 _DIRECTION_COST = 0.05
-# Added to a probability, so that no one example can count for too much.
+# Added to a probability before its logarithm, which limits the effect of any one example.
 _AGREEMENT_FLOOR = 0.05
 
-# How freely each kind of correction is made. People differ far more in how they spread their load
-# between the rows than in which way it moves when they lean.
+# Prior variances of the corrections. People differ far more in how they spread their load between
+# the rows than in which way it moves when they lean, so side-to-side corrections are trusted more.
 _BETWEEN_ROWS = 1.0
 _BETWEEN_SIDES = 15.0
 _NEAR_EXAMPLES = 5.0
 _NEAR = 0.15  # a squared distance, as a share of the examples' variance
-# On a chair that it was not fitted on, the default is surer than it should be.
+# Tempers the default model, which is overconfident on a chair that it was not fitted on.
 _DEFAULT_WEIGHT = 0.7
 _PRIOR_FLOOR = 0.02
-# Where the default agrees with the examples less than this, the cause is the chair.
+# An `agreement` below this is put down to the chair rather than to the teacher.
 _USUAL_AGREEMENT = -1.0
 _MISFIT_POWER = 2.0
 _MOST_FITTED = 30  # examples of each posture; the cost grows with the cube
@@ -61,9 +61,9 @@ _LIGHTEST_LOAD = 0.2
 
 
 def fit_directions(network: Network, rows: Floats, targets: Floats) -> Floats:
-    """One direction for each row, changing one row at a time for as long as that pays."""
+    """A direction for each row, by greedy search: one row changes at a time while the fit gains."""
 
-    def worth(directions: Floats) -> float:
+    def penalised_fit(directions: Floats) -> float:
         probabilities = probabilities_with(directions, network, rows)
         return agreement(probabilities, targets) - _DIRECTION_COST * float((1 - directions).sum())
 
@@ -74,14 +74,14 @@ def fit_directions(network: Network, rows: Floats, targets: Floats) -> Floats:
             for row in np.eye(len(directions))
             for direction in _DIRECTIONS
         ]
-        best = max([directions, *changes], key=worth)
+        best = max([directions, *changes], key=penalised_fit)
         if best is directions:
             return directions
         directions = best
 
 
 def probabilities_with(directions: Floats, network: Network, rows: Floats) -> Floats:
-    """The default's answer. `rows` has the axes example, row and side."""
+    """The default model with `directions` applied. `rows` has the axes example, row and side."""
     means = rows.mean(axis=-1, keepdims=True)
     turned = means + directions[:, np.newaxis] * (rows - means)
     return network.probabilities(np.arcsinh(turned).reshape(len(rows), -1))
@@ -127,7 +127,8 @@ class _Correction:
         shortfall = max(_USUAL_AGREEMENT - agreement(self._default(loads), targets), 0.0)
         misfit = math.exp(_MISFIT_POWER * shortfall)
         if self._used[MIRRORED_PADS[self._pads]].all():
-            # A chair that is unlike the default may not be symmetrical either.
+            # Add mirrored examples. They weigh less on a chair that fits the default badly, since
+            # it may not be symmetrical either.
             loads = np.vstack((loads, loads[:, MIRRORED_PADS]))
             targets = np.vstack((targets, targets[:, MIRRORED_POSTURES] / misfit**2))
         features = self._features(loads)
@@ -176,7 +177,7 @@ def _linear_freedom(pads: tuple[int, ...]) -> Floats:
 
 
 def _regress(kernel: Floats, prior: Floats, targets: Floats) -> Floats:
-    """Steps by a bound on the curvature, so it cannot overshoot."""
+    """Newton steps with a fixed bound on the Hessian, so that the fit cannot overshoot."""
     shares = targets.sum(axis=1, keepdims=True)
     step = np.linalg.inv(shares * kernel / 2 + np.eye(len(kernel)))
     weights = np.zeros_like(targets)

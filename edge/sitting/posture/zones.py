@@ -99,7 +99,10 @@ def _sides(left: float, centre: float, right: float) -> Sides | None:
 
 
 def _without_stuck_pad(cushion: Cushion) -> Cushion:
-    """A lean empties a whole side. One empty pad on a side that is otherwise loaded is broken."""
+    """Replaces a pad that is stuck at zero with the one opposite.
+
+    A real lean unloads a whole side, so one empty pad on an otherwise loaded side is broken.
+    """
     left, right = sum(row.left for row in cushion), sum(row.right for row in cushion)
     rows = []
     for row in cushion:

@@ -30,8 +30,8 @@ _TAPERED = 0.25  # little, so that nearly all of a short window counts
 _ALL_HZ = np.linspace(0, RATE_HZ / 2, FFT_COUNT // 2 + 1, dtype=np.float64)
 _FITTED = (_ALL_HZ > 0.06) & (_ALL_HZ < 1.8)
 _HZ = _ALL_HZ[_FITTED]
-# Steps have this log spectrum twice over if the signal is white noise, not at all if brown,
-# and once inverted if it drifts more smoothly still.
+# The noise model: the log spectrum of differenced noise is a multiple of this shape. The multiple
+# is 2 for white noise, 0 for brown noise and -1 for smoother drift.
 _TILT = np.log(np.sin(np.pi * _HZ / RATE_HZ))
 
 RATES_BPM = 60 * _HZ[(_HZ > 0.075) & (_HZ < 0.79)]
@@ -43,7 +43,7 @@ _FREEDOM = 0.75 / FFT_COUNT / (_BANDS**2).sum(axis=0)
 
 
 class View(NamedTuple):
-    """One way of filtering the window."""
+    """A band-pass filter for the window, and the limit at which its steps are clipped."""
 
     low_hz: float
     high_hz: float
@@ -52,21 +52,21 @@ class View(NamedTuple):
 
 
 WHOLE_RANGE = View(0.06, 0.9, 2, 6.0)
-# Slow sway and shifts of weight can bury ordinary breathing.
+# Slow sway and shifts of weight can hide ordinary breathing, so this cuts them off.
 WITHOUT_SWAY = View(0.17, 0.9, 3, 1.5)
-# So can a strong, slow heartbeat.
+# A strong, slow heartbeat can be taken for fast breathing, so this cuts it off.
 WITHOUT_HEART = View(0.06, 0.45, 8, 6.0)
 # With a wave this periodic, no other view is tried.
 PLAINLY_PERIODIC = 0.7
 
 # Once the period is known, the wave is filtered again between these multiples of its rate.
 OWN_BAND = (0.3, 2.5)
-# With less of its power at the rate found, a wave was counted at only some of its swings.
+# If less of the wave's power than this is at the rate found, that rate is a subharmonic.
 LEAST_OWN_SHARE = 0.25
-SMALLEST_SWING = 0.15
+SMALLEST_SWING = 0.15  # a peak counts if its swing is this share of the upper-quartile swing
 LEAST_INTERVALS = 2
-CHANCE_POINTS = 2.0
-# How far a lone interval is taken to be off, as a share of itself.
+CHANCE_POINTS = 2.0  # how many points of two stretches of noise agree when aligned on their peaks
+# The relative spread assumed for a single interval, which has none to measure.
 LONE_SPREAD = 0.3
 
 
@@ -93,7 +93,7 @@ class Estimate(NamedTuple):
 
     @property
     def goes_on(self) -> bool:
-        """Whether the last breath is there too: a window remembers breathing that has stopped."""
+        """Whether the window ends with breathing. A rate can come from its start alone."""
         last = self.wave[-round(max(per_minute(self.rate_bpm), 5 * RATE_HZ)) :]
         return bool(last.std() > 0.35 * self.wave.std())
 
@@ -109,7 +109,7 @@ def estimate_breathing(window: Window) -> Estimate | None:
     first = _estimate(window, WHOLE_RANGE)
     found = [first]
     if first and first.rate_bpm > FASTEST_BPM:
-        # The shapes in such a window are the heart's, and say nothing for the breathing.
+        # The likeness of shapes in this window comes from the heartbeat, so it is not counted.
         slower = _estimate(window, WITHOUT_HEART)
         if slower and slower.rate_bpm < 60 * WITHOUT_HEART.high_hz:
             found.append(slower._replace(likeness=0.0))
@@ -141,7 +141,7 @@ def _estimate(window: Window, view: View) -> Estimate | None:
     rate_bpm = per_minute(interval)
     swings_bpm = per_minute(len(wave)) * len(local_maxima(wave))
     if swings_bpm > FASTEST_BPM >= rate_bpm and not _has_power_at(rate_bpm, wave):
-        rate_bpm = swings_bpm  # a heart, which on so slow a grid can repeat best after two beats
+        rate_bpm = swings_bpm  # a heartbeat, whose period was found doubled on this slow grid
     at_rate = odds[:, np.abs(RATES_BPM - rate_bpm).argmin()].max()
     return Estimate(
         rate_bpm,
@@ -188,7 +188,7 @@ def _steadier_mean(*series: Floats) -> float | None:
 
 
 def _likeness(steps: Floats, sample_rate_hz: float, breaths: Floats, period: float) -> float:
-    """The mean correlation between two breaths, in steps that no band-pass has made alike."""
+    """The mean correlation between breaths, before the band-pass, which makes any shapes alike."""
     count = len(breaths)
     if count < 2:
         return 0.0
@@ -197,7 +197,7 @@ def _likeness(steps: Floats, sample_rate_hz: float, breaths: Floats, period: flo
     shapes = np.interp(around, np.arange(len(steps)), steps, left=0, right=0)
     total = (shapes / np.sqrt((shapes**2).sum(axis=1, keepdims=True) + 1e-12)).sum(axis=0)
     mean = float(total @ total - count) / (count * (count - 1))
-    # Lined up on their peaks, even stretches of noise agree in a point or two.
+    # Subtract the correlation that noise gets merely from being aligned on its peaks.
     chance = min(CHANCE_POINTS * max(RATE_HZ / float(sample_rate_hz), 1) / period, 0.6)
     return (mean - chance) / (1 - chance)
 

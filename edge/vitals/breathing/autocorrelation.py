@@ -1,4 +1,9 @@
-"""The four steps from a filtered signal to its breaths. Lags and positions are in samples."""
+"""Finds the breaths in a filtered signal by autocorrelation.
+
+Noise adds false peaks, so counting peaks directly overestimates the rate. The autocorrelation
+averages the noise away and gives the period, and one breath is then picked in each period. The four
+functions below are the four steps. Lags and positions are in samples.
+"""
 
 import numpy as np
 
@@ -9,7 +14,7 @@ NEAREST_SHARE = 0.2
 
 
 def autocorrelate(x: Floats) -> Floats:
-    """Step 1: F(h) along the last axis, from zero lag up."""
+    """Step 1: the autocorrelation along the last axis, from zero lag up."""
     count = x.shape[-1]
     spectrum = np.fft.rfft(x - x.sum(axis=-1, keepdims=True) / count, 2 * count)
     correlation: Floats = np.fft.irfft(np.abs(spectrum) ** 2)[..., :count] / count

@@ -1,4 +1,9 @@
-"""Brings every channel that may carry breathing on to one slow, even grid."""
+"""Resamples every channel that may carry breathing on to one slow, even grid.
+
+The sensors have different rates and gaps, and the estimators need aligned rows. Each channel is
+first put on a fine grid, then low-pass filtered and decimated, so that limb vibration and the
+heartbeat cannot alias into the breathing band.
+"""
 
 import math
 from functools import lru_cache
@@ -24,7 +29,7 @@ REACH_S = 1
 FINE_COUNT = (UPDATE_S + 2 * REACH_S) * FINE_RATE_HZ
 FRESH_COUNT = (UPDATE_S + REACH_S) * RATE_HZ
 _FINE_AGES_S = (np.arange(FINE_COUNT, 0, -1) - 0.5) / FINE_RATE_HZ
-# A logger that samples once a second has no gaps.
+# Long enough that a logger which samples once a second is not seen as having gaps.
 MAX_GAP_S = 1.6
 SLOWEST_SENSOR_HZ = 0.7
 # Even the slowest breath goes both up and down in this time.
@@ -65,7 +70,7 @@ class Grid:
 
     @property
     def swinging(self) -> Flags:
-        """Alive, and not only drifting: a converter turns that into stairs as even as breaths."""
+        """Channels that both rise and fall. Quantised drift has even steps that mimic breaths."""
         turned_s = np.minimum(self._rose_s, self._fell_s)
         swinging: Flags = self.alive & (self.end_s - turned_s < TURN_S)
         return swinging

@@ -1,4 +1,8 @@
-"""The breathing wave as the app draws it."""
+"""The breathing wave as the app draws it.
+
+The merged wave has an arbitrary sign and scale. Each new one is turned to agree with the last where
+they overlap, so that the drawing does not flip, and is scaled to ±100.
+"""
 
 import math
 
@@ -34,7 +38,7 @@ def trace_of_breaths(wave: Floats) -> list[int]:
 
 
 def trace_of_pause(wave: Floats) -> list[int]:
-    """From a wave in usual breaths, on about their scale, so that a pause looks flat."""
+    """Takes a wave in units of the usual breath and keeps that scale, so a pause looks flat."""
     return _points(math.sqrt(2) * (wave - np.median(wave)))
 
 

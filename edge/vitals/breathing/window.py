@@ -88,7 +88,8 @@ def periodicity(correlation: Floats) -> Floats:
     """From 0 to 1: the highest that an autocorrelation comes back after it has crossed zero."""
     count = correlation.shape[-1]
     lags = np.arange(min(LONGEST_LAG, count // 2))
-    # Most of the loss of overlap is made good; all of it would favour long lags, which are noisy.
+    # Longer lags overlap less. Correct for most of that: a full correction would favour long lags,
+    # which are noisy.
     level = (correlation[..., :1] + 1e-12) * (1 - lags / count) ** 0.7
     scaled = correlation[..., : len(lags)] / level
     crossed = np.minimum.accumulate(scaled, axis=-1) < 0

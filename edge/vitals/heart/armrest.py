@@ -20,13 +20,14 @@ from edge.vitals.heart import counting, motion
 from edge.vitals.heart.estimate import AVERAGE_S, FRAME_S, HOP_S, Estimate, live_rows
 
 _COUNTED_S = 36.0
-# Frames that are unlike noise earn credit, which carries the tracker through some that are not.
-_LEAST_CREDIT = 0.2
-_MOST_CREDIT = 1.5
+# `_pulse_evidence` adds up how far each frame's spectrum is from noise, within these limits. The
+# tracked rate is used while it is above the lower one, which bridges a few noisy frames.
+_LEAST_PULSE_EVIDENCE = 0.2
+_MOST_PULSE_EVIDENCE = 1.5
 
 _BAND_HZ = (0.1, 8.0)
-_STEEPEST = -2.2  # brown noise falls as the square of the frequency
-MOST_FROM_NOISE = 0.22
+_STEEPEST = -2.2  # the steepest spectral slope that counts as noise; brown noise has -2
+MOST_FROM_NOISE = 0.22  # about the highest `structure` that a frame of noise reaches
 
 
 def pulse_channels(history: History, seated_s: float) -> tuple[str, ...] | Reason:
@@ -47,7 +48,7 @@ class ArmrestRate:
         self._history = history
         self._settings = settings
         self._tracker = motion.MotionTracker()
-        self._credit = 0.0
+        self._pulse_evidence = 0.0
         self._counted: Estimate | None = None
         self._still_s = 0.0  # for how long the hand has lain there undisturbed
         self._touched_at_s = self._shaken_at_s = -math.inf
@@ -58,28 +59,32 @@ class ArmrestRate:
             self._still_s = 0.0
             return channels
         if reading.t - self._touched_at_s > AVERAGE_S:
-            self._tracker, self._credit = motion.MotionTracker(), 0.0
+            self._tracker, self._pulse_evidence = motion.MotionTracker(), 0.0
         self._touched_at_s = reading.t
         shake_g = self._shake_g()
         if shake_g.std(axis=1).max() > self._settings.motion_g:
             self._still_s, self._shaken_at_s = 0.0, reading.t
         elif counted := self._count(channels):
-            self._tracker, self._credit = motion.MotionTracker(counted.bpm), _MOST_CREDIT
+            self._tracker, self._pulse_evidence = (
+                motion.MotionTracker(counted.bpm),
+                _MOST_PULSE_EVIDENCE,
+            )
             return counted
-        # Without motion to blame for misshapen beats, a spectral peak is no evidence of a pulse.
+        # Track only during or just after motion. Beats that cannot be counted on a still hand are
+        # probably not a pulse, whatever peak their spectrum has.
         shaken = reading.t - self._shaken_at_s < AVERAGE_S
         return (shaken and self._track(channels, shake_g)) or Reason.POOR_SIGNAL
 
     def _shake_g(self) -> Floats:
         windows = (self._history.window(axis, FRAME_S) for axis in self._history.fitted(ACCEL))
-        # The usual case, and far cheaper than filtering.
+        # Skip the filtering when the raw range is already too small to be motion.
         if all(len(t) == 0 or np.ptp(g) < 2 * self._settings.motion_g for t, g in windows):
             return np.zeros((len(ACCEL), motion.COUNT))
         return motion.shaking(acceleration_g(self._history))
 
     def _count(self, channels: tuple[str, ...]) -> Estimate | None:
         self._still_s = max(self._still_s + HOP_S, FRAME_S)
-        # A long mean changes slowly, so every other hop will do.
+        # A mean over the full length changes slowly, so it is recomputed only every other hop.
         if self._counted and self._still_s > _COUNTED_S and self._still_s % (2 * HOP_S):
             return self._counted
         length_s = min(self._still_s, _COUNTED_S)
@@ -93,10 +98,10 @@ class ArmrestRate:
 
     def _track(self, channels: tuple[str, ...], shake_g: Floats) -> Estimate | None:
         pulses = list(live_rows(self._history, sorted(channels), FRAME_S, motion.RATE_HZ).values())
-        earned = max(structure(pulse, motion.RATE_HZ) for pulse in pulses) - MOST_FROM_NOISE
-        self._credit = min(max(self._credit + earned, 0.0), _MOST_CREDIT)
+        excess = max(structure(pulse, motion.RATE_HZ) for pulse in pulses) - MOST_FROM_NOISE
+        self._pulse_evidence = min(max(self._pulse_evidence + excess, 0.0), _MOST_PULSE_EVIDENCE)
         estimate = self._tracker.update(np.array(pulses), shake_g)
-        return self._if_good(estimate) if self._credit > _LEAST_CREDIT else None
+        return self._if_good(estimate) if self._pulse_evidence > _LEAST_PULSE_EVIDENCE else None
 
     def _if_good(self, estimate: Estimate | None) -> Estimate | None:
         good = estimate is not None and estimate.quality >= self._settings.min_armrest_quality
@@ -120,5 +125,5 @@ def structure(light: Floats, rate_hz: float) -> float:
     log_hz = np.log(hz[band]) - np.log(hz[band]).mean()
     exponent = max(level @ log_hz / (log_hz @ log_hz), _STEEPEST)
     residual = level - level.mean() - exponent * log_hz
-    # Euler's constant is what this comes to for the scatter of a noise spectrum.
+    # For pure noise the first term equals Euler's constant, so noise scores 0.
     return float(np.log(np.exp(residual).mean()) - np.euler_gamma)

@@ -1,4 +1,9 @@
-"""The rate of a still hand's optical pulse, by counting its beats. The rhythm may be irregular."""
+"""Heart rate from a still hand's optical pulse, by counting its beats.
+
+An irregular pulse has no spectral peak, so the beats are found one by one as the steepest points of
+the wave. Only intervals between two beats of the usual shape are counted, and the rate is their
+number over their total length.
+"""
 
 import math
 
@@ -14,13 +19,14 @@ _BAND_HZ = (0.5, 7.0)
 _SHORTEST_S = 60 / FASTEST_BPM
 _LONGEST_S = 3.0  # counting reaches slower rates than a spectrum of one frame does
 _LEAST_UPSTROKE = 0.25  # of the usual one nearby
-# The dicrotic wave is no beat. This long after an upstroke, a beat is at least this share of it.
+# Rejects the dicrotic wave: a peak this long after an upstroke is a beat only if it reaches this
+# share of that upstroke. Values in between are interpolated.
 _ECHO_S = (0.3, 0.5)
 _ECHO_SHARE = (0.5, 0.25)
-# An interval this many times the longer usual ones hides a beat that was too weak to see.
+# An interval this many times the upper-third interval probably hides a missed beat.
 _GAP = 1.6
-_STEADY = 0.1
-_LEAST_SKEW = 0.35
+_STEADY = 0.1  # the most that a regular pulse's interval changes from beat to beat, as a share
+_LEAST_SKEW = 0.35  # an irregular pulse must be this asymmetric to be accepted
 _SHAPE = np.arange(-8, 14)  # samples around an upstroke
 _LEAST_LIKENESS = 0.85
 _NOISE_LIKENESS = 0.8  # peaks picked from noise are about this alike
@@ -44,7 +50,7 @@ def counted_rate(light: Floats) -> Estimate | None:
     usable = good[1:] & good[:-1] & (intervals_s < longest_s)
     if usable.sum() < 3 or times_s[1:][usable][-1] < len(light) / RATE_HZ - FRAME_S:
         return None
-    # Slow swings of a fidgeting hand are alike too, but neither steady nor steeper on one side.
+    # A fidgeting hand also makes waves of like shape, but they are irregular and symmetric.
     unsteadiness = np.median(np.abs(np.diff(intervals_s))) / np.median(intervals_s)
     if unsteadiness > _STEADY and abs(skew) < _LEAST_SKEW:
         return None
@@ -56,13 +62,14 @@ def counted_rate(light: Floats) -> Estimate | None:
 
 
 def _skew(slope: Floats) -> float:
-    # Clipped, so that one jolt cannot outvote the beats.
+    # Clipped, so that one large artefact cannot decide the sign.
     limit = np.sort(np.abs(slope))[int(0.97 * len(slope))]
     clipped = standardised(np.clip(slope, -limit, limit))
     return float((clipped * clipped) @ clipped) / len(slope)
 
 
 def _upstrokes(slope: Floats) -> Indices:
+    """Peaks of the slope that are tall for their neighbourhood, and are not dicrotic waves."""
     width = round(_LONGEST_S * RATE_HZ)
     starts = np.arange(0, len(slope) - width // 2, width)
     steepest = np.maximum.reduceat(slope, starts)

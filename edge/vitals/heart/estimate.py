@@ -1,4 +1,8 @@
-"""What every source of a heart rate gives, and how it reads its channels."""
+"""The interface and the timing that every source of a heart rate shares.
+
+Every `HOP_S` a source looks at the last `FRAME_S` of its channels, and gives an `Estimate` or the
+reason that it has none.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple, Protocol
@@ -8,7 +12,7 @@ from edge.signals.blocks import Floats
 from edge.signals.filters import resample
 from edge.signals.history import History
 
-# A margin beyond 30 to 200, so that a rate at either end is a peak like any other.
+# The search runs beyond 30 to 200 a minute, so that a rate at either end is still a local peak.
 SLOWEST_BPM = 27
 FASTEST_BPM = 220
 FRAME_S = 8.0
@@ -22,7 +26,7 @@ class Estimate(NamedTuple):
 
 
 class Source(Protocol):
-    """One sensor and method. It lasts for one sitting."""
+    """One sensor and method. A new one is made for each sitting."""
 
     def update(self, reading: Reading, seated_s: float) -> Estimate | Reason:
         """Called every HOP_S. Only the last `seated_s` of the history is this sitter's."""

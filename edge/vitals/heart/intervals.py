@@ -1,4 +1,8 @@
-"""The heart rate of a recording that times each beat: bare intervals, or an ECG."""
+"""Heart rate from a recording that times each beat: bare intervals, or an ECG.
+
+The rate is the number of clean intervals over their total length, so it holds for an irregular
+rhythm too. It is withheld when they cover too little of the window, or none is recent.
+"""
 
 import numpy as np
 
@@ -10,7 +14,7 @@ from edge.vitals.beats import ecg_beats, plausible
 from edge.vitals.heart.estimate import AVERAGE_S, FRAME_S, Estimate
 
 _FEWEST_INTERVALS = 3
-_ENDS_S = 2.0  # of any window, taken by the beats that its ends cut short
+_ENDS_S = 2.0  # of any window is lost to the intervals that its two ends cut
 _LEAST_QUALITY = 0.6
 
 

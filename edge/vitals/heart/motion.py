@@ -1,7 +1,8 @@
-"""The rate of an optical pulse under motion.
+"""Heart rate from an optical pulse that is disturbed by motion.
 
-What the accelerometer can predict is subtracted from the pulse, and a Bayesian filter follows
-the peak of the remaining spectrum from frame to frame.
+Motion artefacts can be larger than the pulse and lie in the same band. The part of the signal that
+the accelerometer predicts is removed by ridge regression. A Bayesian filter over the possible rates
+then follows the remaining spectral peak from frame to frame, since a heart rate changes gradually.
 """
 
 from functools import cache
@@ -19,14 +20,14 @@ _RATES_BPM = np.arange(SLOWEST_BPM, FASTEST_BPM + 1)
 _PADDED = round(60 * RATE_HZ)  # so that a bin's index is its rate a minute
 _BAND_HZ = (0.9, 5.0)  # gently sloped: most artefacts are slower than the pulse
 _TAPER = taper(COUNT, 0.25)
-# Blood follows the limb by up to a quarter of a second.
+# Indices of delayed copies of the acceleration: the artefact lags it by up to a quarter second.
 _LAGGED = np.clip(np.arange(COUNT) + np.arange(-6, 5, 2)[:, None], 0, COUNT - 1)
-_FIT_MEMORY = 0.6
+_FIT_MEMORY = 0.6  # the weight of earlier frames in the regression
 _RIDGE = 0.1
 _SENSOR_NOISE_G = 0.01
 _DRIFT_BPM = 3.5  # in one hop
-_NEAR_BPM = 6
-# Hard exercise makes a resting rate unlikely.
+_NEAR_BPM = 6  # the quality is the probability within this of the answer
+# A penalty on resting rates, applied as the acceleration rises through _EFFORT_G.
 _RESTING = np.interp(_RATES_BPM, [65, 105], [0.5, 0])
 _EFFORT_G = (0.2, 0.6)
 
@@ -56,13 +57,15 @@ class MotionTracker:
         return Estimate(float(belief[near] @ _RATES_BPM[near] / confidence), float(confidence))
 
     def _without_motion(self, pulses: Floats, shake_g: Floats) -> Floats:
-        # Evening out the loudness keeps one jolt from deciding the fit and the spectrum.
+        # Normalise the amplitude over time, so that one jolt cannot dominate the fit or the
+        # spectrum.
         loudness = band_pass((pulses**2).mean(axis=0), RATE_HZ, 0, 0.4, order=2)
         gain = (0.5 + np.maximum(loudness, 0)) ** -0.5
         pulses = pulses * gain
         predictors = shake_g[:, _LAGGED].reshape(-1, COUNT) * gain
         covariance, cross = predictors @ predictors.T, predictors @ pulses.T
-        # A fit that remembers cannot cancel a pulse which only passes through the stride's rate.
+        # Earlier frames stay in the fit. Fitted to one frame alone, it would cancel the pulse too
+        # whenever the heart rate crossed the rate of the motion.
         if cross.shape == self._cross.shape:
             covariance += _FIT_MEMORY * self._covariance
             cross += _FIT_MEMORY * self._cross
@@ -79,7 +82,7 @@ def _likelihood(pulses: Floats, shake_g: Floats) -> Floats:
     power /= power[_RATES_BPM].max() + 1e-12
     own = power[_RATES_BPM]
     support = own + 0.3 * np.minimum(power[2 * _RATES_BPM], own) + 0.05
-    # A frame with power everywhere says little.
+    # A flat spectrum carries little information, so it gets a lower exponent.
     trust = 1.3 * max(1 - 2.5 * own.mean(), 0.2)
     effort = np.interp(shake_g.std(axis=1).max(), _EFFORT_G, (0, 1))
     likelihood: Floats = support**trust * np.exp(-effort * _RESTING)

@@ -38,14 +38,14 @@ HARMONICS = 5
 _COUNT = round(FRAME_S * RATE_HZ)
 _PADDED = 1024
 _HZ = np.fft.rfftfreq(_PADDED, 1 / RATE_HZ)[:330]  # up to 16 Hz
-_LOWEST_HZ = 0.4  # breathing drowns all below it
+_LOWEST_HZ = 0.4  # breathing dominates the spectrum below this
 _TAPER = taper(_COUNT, 0.5)
 _ENVELOPE_BAND_HZ = (3.5, 22.0)
 _WHITENING_HZ = 1.0
-_LOUDEST_LINE = 100.0  # times the floor: a machine's hum counts no more than a clear harmonic
-_NOISE_SCORE = 0.45  # the spread of an unscaled comb's score, for Gaussian noise of any colour
+_LOUDEST_LINE = 100.0  # caps a bin's power over the noise floor, so that hum cannot dominate
+_NOISE_SCORE = 0.45  # the standard deviation of an unscaled comb's score on Gaussian noise
 
-_REACH = 11  # the furthest that a path moves between frames, in states; further is a jump
+_REACH = 11  # the Viterbi path's largest move between frames, in states; more is a jump
 _JUMP_COST = 14.0
 _MOVES = np.arange(-_REACH, _REACH + 1)
 _MOVE_COSTS = np.abs(_MOVES) / 5 + (_MOVES / 5) ** 2 / 2
@@ -54,21 +54,22 @@ _FRAMES = round((AVERAGE_S - FRAME_S) / HOP_S) + 1
 _LEAST_FRAMES = 5
 _RECENT_FRAMES = 4
 _LEAST_RATE_HZ = 16.0  # a channel sampled more slowly has lost the harmonics
-_CLARITY_MEMORY = 0.85
+_CLARITY_MEMORY = 0.85  # a channel's clarity is the moving average of its best score
 _NOISE_CLARITY = 2.5  # the best of all rates' scores in a frame of noise
-_CLEAR_SCORE = 8.0  # is a quality of 1
+_CLEAR_SCORE = 8.0  # the score that gives a quality of 1
 # Twice and three times the true rate fit its harmonics too, so a fast rate has to fit better.
 _PREFERENCE = np.interp(np.log(RATES_BPM), np.log([90, 150]), [1.0, 0.8])
 _FAST_BPM = 100.0
 _SLOW_BPM = 48.0  # breathing and its first overtones reach this far
 _LEAST_OVERTONE_SCORE = 2.0
-# At a quality of 1, and less in proportion: the fainter a rhythm, the more orderly it must be.
+# Limits that tell a heartbeat from random knocks. They hold at a quality of 1 and shrink in
+# proportion below it, so a faint rhythm must be more regular.
 _MOST_UNEVENNESS = 1.2
 _MOST_WANDER = 4.0  # steps of RATES_BPM in a hop
 
 
 class Spectra(NamedTuple):
-    """The first two are of each channel, and then of each channel's envelope."""
+    """`whitened` and `coherence` have a row for each channel, then one for each envelope."""
 
     whitened: Floats  # how far each bin stands above the floor around it
     coherence: Floats  # between each pair, from 0 to 1
@@ -116,7 +117,8 @@ def _combs() -> Floats:
     """A row for each rate: positive at its harmonics, and as much negative between them."""
     beat_hz = RATES_BPM[:, None] / 60
     multiple = _HZ / beat_hz
-    # The frame's length sets a tooth's least width; the rate's wander widens the higher ones.
+    # A tooth of the comb is as wide as the frame's resolution, plus the rate's variation, which
+    # grows with frequency.
     width_hz = np.hypot(0.5 / FRAME_S, 0.012 * _HZ)
     combs = np.zeros_like(multiple)
     for harmonic in range(1, HARMONICS + 1):
@@ -146,7 +148,10 @@ def _envelope_gain() -> Floats:
 
 
 class BestPath:
-    """Costs are in the evidence's units, which should be standard deviations of noise."""
+    """A Viterbi search for the smoothest high-scoring path, using only past frames.
+
+    Costs are in the evidence's units, which should be standard deviations of noise.
+    """
 
     def __init__(self, states: int, frames: int) -> None:
         self._totals = np.zeros(states)
@@ -227,7 +232,7 @@ class SeatRate:
         self._clarity *= _CLARITY_MEMORY
         self._clarity[:, live] += (1 - _CLARITY_MEMORY) * best_scores
         weights = np.maximum(self._clarity[:, live].ravel() - 1, 0.1) ** 2
-        # Noise that several channels share adds up faster than noise of their own.
+        # Scale the merged noise to 1, allowing for the noise that channels have in common.
         weights /= max(np.sqrt(weights @ coherence @ weights), np.linalg.norm(weights))
         return weights @ spectra, weights.reshape(2, -1).sum(axis=0) @ energies
 
@@ -237,7 +242,8 @@ class SeatRate:
             return None
         bpm = float(RATES_BPM[path].mean())
         scores = np.array([frame.scores[i] for frame, i in zip(self._frames, path, strict=False)])
-        # Chance favours a short path, and two knocks can make a few frames look perfect.
+        # Discount a short path, which noise fits more easily. The median caps the score, because
+        # two knocks can give a few frames a very high one.
         score = min(scores.mean(), 1.3 * np.median(scores)) * (len(path) / _FRAMES) ** 0.5
         quality = min(float(score) / _CLEAR_SCORE, 1.0)
         doubtful = (
@@ -256,7 +262,7 @@ class SeatRate:
         return harmonic_scores(spectra, indices)
 
     def _is_one_tone(self, path: list[int], bpm: float) -> bool:
-        """A motor, a tremor or an overtone of breathing fits a single tooth of some comb."""
+        """Whether one harmonic carries the score, as with a motor, a tremor or breathing."""
         parts = self._harmonics_along(path)
         if bpm < _SLOW_BPM and parts[1:].sum() < _LEAST_OVERTONE_SCORE:
             return True
@@ -271,7 +277,7 @@ class SeatRate:
         return bool(unexplained > score / 6)
 
     def _may_be_knocks(self, path: list[int], bpm: float, quality: float) -> bool:
-        """Knocks that fit by chance skip some periods, crowd others and do not keep to a rate."""
+        """Whether the energy per beat or the rate varies too much, as it does for random knocks."""
         energies = np.array([frame.energy for frame in self._frames])[: len(path)]
         unevenness = np.median(energy_unevenness(energies, bpm))
         wander = np.abs(np.diff(path)).mean()

@@ -1,4 +1,8 @@
-"""The monitor's heart rate stage, which chooses among the sources."""
+"""The monitor's heart rate stage.
+
+It runs every source that the chair has, and reports the first that has an answer: the armrest, then
+beat intervals, then the seat.
+"""
 
 import math
 from collections.abc import Callable, Iterable
@@ -72,7 +76,7 @@ class HeartRate:
                 reading.heart_source = name
                 reading.heart_quality = round(result.quality, 2)
                 return
-        # The seat needs nothing of the sitter, so where there is one its reason is the one to give.
+        # Give the last source's reason. That is the seat if fitted, the one that needs no contact.
         _withhold(reading, reasons[-1])
 
 

@@ -46,6 +46,8 @@ _FIRST_WINDOW_S = 0.2
 
 
 class TextbookOptical(ABC):
+    """What the optical methods share: one frame of one channel, and the checks on it."""
+
     def __init__(self, history: History, settings: HeartSettings) -> None:
         self._history = history
         self._settings = settings
@@ -79,6 +81,8 @@ def peak_rate(light: Floats) -> Estimate | None:
 
 
 class OpticalPeaks(TextbookOptical):
+    """The `optical_peaks` method."""
+
     def _estimate(self, light: Floats, reading: Reading) -> Estimate | None:
         return peak_rate(light)
 
@@ -105,6 +109,8 @@ def _spectrum(signal: Floats) -> Floats:
 
 
 class OpticalMotion(TextbookOptical):
+    """The `optical_motion` method."""
+
     def _estimate(self, light: Floats, reading: Reading) -> Estimate | None:
         accel = np.linalg.norm(acceleration_g(self._history), axis=0)
         # Normalising would make a still chair's faint breathing look like motion.
@@ -114,18 +120,18 @@ class OpticalMotion(TextbookOptical):
 
 
 class TwoPass:
-    """The count finds a rate in anything, so it speaks only while the seat hears a heartbeat."""
+    """The count gives a rate even for noise, so it is used only while `SeatRate` finds a beat."""
 
     def __init__(self, history: History, settings: HeartSettings) -> None:
         self._history = history
         self._seat = SeatRate(history, settings)
 
     def update(self, reading: Reading, seated_s: float) -> Estimate | Reason:
-        heard = self._seat.update(reading, seated_s)
+        detected = self._seat.update(reading, seated_s)
         if seated_s < AVERAGE_S:
             return Reason.SETTLING
-        if isinstance(heard, Reason):
-            return heard
+        if isinstance(detected, Reason):
+            return detected
         z = live_rows(self._history, [TWO_PASS_AXIS], AVERAGE_S, _TWO_PASS_RATE_HZ).get(
             TWO_PASS_AXIS
         )
@@ -138,4 +144,4 @@ class TwoPass:
         )
         if bpm is None or not SLOWEST_BPM <= bpm <= FASTEST_BPM:
             return Reason.POOR_SIGNAL
-        return Estimate(bpm, heard.quality)
+        return Estimate(bpm, detected.quality)

@@ -22,7 +22,8 @@ _GRAVITY_M_S2 = 9.81
 _WALLS_MM = np.geomspace(0.01, 1.0, 2000)
 _LIKELY_MEAN_MMHG = (60.0, 140.0)
 
-_USUAL_SWING = 0.02  # at which the artery has `diameter_mm`; any other choice cancels in the fit
+# the optical swing at which the artery is `diameter_mm` wide; it cancels in the fit
+_USUAL_SWING = 0.02
 
 
 def stiffening(transit_ms: float, diameter_mm: float, settings: PressureSettings) -> float:
@@ -46,7 +47,7 @@ def likely_walls_mm(stiffenings: Floats, alpha_per_mmhg: float) -> Floats:
 
 
 def mean_share(heart_bpm: float, settings: PressureSettings) -> float:
-    """k: a faster heart spends more of each beat in systole."""
+    """The form factor k in mean = diastolic + k × pulse pressure. It rises with the heart rate."""
     if settings.mean_share == "heart_rate":
         return 0.01 * math.exp(4.14 - 40.74 / heart_bpm)
     return settings.mean_share
@@ -64,7 +65,7 @@ def hydrostatic_mmhg(depth_m: float, settings: PressureSettings) -> float:
 
 @dataclass(frozen=True)
 class Curve:
-    """Its pressures are those in the forearm, until `pressures_mmhg` brings them to the heart."""
+    """One person's fit. Its fields are forearm pressures; `pressures_mmhg` gives the heart's."""
 
     settings: PressureSettings
     alpha_per_mmhg: float
@@ -73,7 +74,7 @@ class Curve:
     pulse_pressures: Floats  # at those means, for each unit of `_swing`
 
     def pressures_mmhg(self, pulse: Pulse) -> tuple[float, float] | None:
-        """Systolic and diastolic, or None if the cuff readings cannot vouch for this pulse."""
+        """Systolic and diastolic, or None if the pulse is too far outside the fitted range."""
         settings, means = self.settings, self.cuff_means_mmhg
         if not is_usable(pulse, settings):
             return None
@@ -100,7 +101,7 @@ def is_usable(pulse: Pulse, settings: PressureSettings) -> bool:
 
 @lru_cache(maxsize=1)
 def fit_curve(cuffs: tuple[Cuff, ...], sensors: str, settings: PressureSettings) -> Curve | None:
-    """From as many of the newest readings as agree, so that one mistake is not kept for ever."""
+    """Drops the oldest readings until the rest fit, so that one bad reading does not last."""
     usable = [c for c in cuffs if c.pulse.sensors == sensors and is_usable(c.pulse, settings)]
     curves = (_fit(usable[oldest:], settings) for oldest in range(len(usable) - 1))
     return next((curve for curve in curves if curve), None)
@@ -156,7 +157,7 @@ def _stiffening(pulse: Pulse, settings: PressureSettings) -> float:
 
 
 def _swing(pulse: Pulse, settings: PressureSettings) -> float:
-    """What the pulse pressure is in proportion to, at any one stiffness."""
+    """The quantity that the pulse pressure is proportional to, at a given stiffness."""
     if settings.method == "optical_pulse" and pulse.optical_swing:
         return pulse.optical_swing
     return 1.0

@@ -1,4 +1,9 @@
-"""The monitor's stage for transit time and blood pressure."""
+"""The monitor's stage for pulse transit time and blood pressure, which is experimental.
+
+Once the sitter has held a posture for a while, the transit time is measured every few seconds. It
+becomes a pressure through that person's own curve, so there is none until they have given two cuff
+readings.
+"""
 
 import math
 from bisect import insort
@@ -33,7 +38,7 @@ class BloodPressure:
         self._posture: Posture | None = None
         self._held_since_s = math.inf
         self._prompted_s = -math.inf
-        self._spell_over = True
+        self._prompt_armed = True
         self._expected: list[tuple[float, float, float]] = []
         self._unsaved = Cuffs()
 
@@ -77,7 +82,7 @@ class BloodPressure:
             return ()
         self._person_id = _curve_owner(reading)
         cuff_due = bool(self._expected) and self._expected[0][0] <= reading.t
-        if unready := self._why_not_held(reading):
+        if unready := self._why_not_steady(reading):
             self._pulse = unready
         elif cuff_due or reading.t % _MEASURE_EVERY_S == 0:
             self._pulse = self._measure(reading)
@@ -85,11 +90,11 @@ class BloodPressure:
         self._report(reading)
         return self._prompt(reading.t)
 
-    def _why_not_held(self, reading: Reading) -> Reason | None:
-        upset = reading.why_nobody() or (Reason.MOVING if reading.moving else None)
-        if upset:
+    def _why_not_steady(self, reading: Reading) -> Reason | None:
+        interruption = reading.why_nobody() or (Reason.MOVING if reading.moving else None)
+        if interruption:
             self._held_since_s = math.inf
-            return upset
+            return interruption
         if self._held_since_s > reading.t or reading.posture != self._posture:
             self._held_since_s, self._posture = reading.t, reading.posture
         return Reason.SETTLING if reading.t - self._held_since_s < self._settings.hold_s else None
@@ -135,12 +140,12 @@ class BloodPressure:
         return (curve and curve.pressures_mmhg(pulse)) or Reason.NEEDS_CUFF
 
     def _prompt(self, t: float) -> list[Event]:
-        """Once for each spell of disagreeing beats, and not for spells in quick succession."""
-        self._spell_over |= self._pulse is Reason.EMPTY or isinstance(self._pulse, Pulse)
-        due = self._spell_over and t - self._prompted_s >= _PROMPT_GAP_S
+        """Asks for a retest once each time that the beats start to disagree, and not too often."""
+        self._prompt_armed |= self._pulse is Reason.EMPTY or isinstance(self._pulse, Pulse)
+        due = self._prompt_armed and t - self._prompted_s >= _PROMPT_GAP_S
         if self._pulse is not Reason.RETEST or not due:
             return []
-        self._prompted_s, self._spell_over = t, False
+        self._prompted_s, self._prompt_armed = t, False
         return [Event(t, "pressure_retest")]
 
 

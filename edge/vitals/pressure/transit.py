@@ -116,7 +116,8 @@ def _transits_ms(
     first_guesses_s = np.sort((arrivals_s - near.t[causes])[causes >= 0]) if len(near.t) else ()
     if not len(first_guesses_s):
         return np.empty(0)
-    # A delay close to the shortest would otherwise be split between two beats.
+    # Pair again using the median delay. Otherwise a delay near the lower limit would pair some
+    # pulses with the right beat and some with the one before.
     usual_s = first_guesses_s[len(first_guesses_s) // 2]
     causes = np.abs((arrivals_s - usual_s)[:, None] - near.t).argmin(axis=1)
     transits_ms: Floats = 1000 * (arrivals_s - near.t[causes])
@@ -135,10 +136,10 @@ def _optical_swing(light: Series, pulses_s: Floats) -> float | None:
 
 
 def recoil_beats(seat: Series, pulses_s: Floats) -> Beats:
-    """One for each pulse.
+    """The time of the body's recoil before each pulse.
 
-    A single recoil is too faint and too many-lobed to pick a peak in. So the seat is averaged
-    over the moments before each pulse, and each beat is matched against that average.
+    A single recoil is too faint and has too many lobes for peak picking. So the seat's signal is
+    averaged over the moments before each pulse, and each beat is matched to that template.
     """
     trace = trace_of(seat, _RATE_HZ, max_gap_s=0.05)
     if trace is None:

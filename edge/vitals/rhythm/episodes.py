@@ -25,9 +25,10 @@ class EpisodeFilter:
     """A two-state filter that only looks back. Evidence and belief are log odds for AF."""
 
     def __init__(self, settings: RhythmSettings) -> None:
-        # However sure the past, the rhythm may just have changed: clear evidence always wins.
+        # The prior is capped at the odds against a change of rhythm, so strong evidence overrides
+        # it.
         self._strongest_prior = -log_odds(settings.change_probability)
-        self._beliefs: deque[tuple[float, float]] = deque(maxlen=2)  # when, and how strong
+        self._beliefs: deque[tuple[float, float]] = deque(maxlen=2)  # time and log odds
 
     def forget_minutes(self) -> None:
         self._beliefs.clear()
@@ -48,6 +49,8 @@ class EpisodeFilter:
 
 
 class Advisory:
+    """Gives one `rhythm_advisory` for each person's episode, once enough minutes show AF."""
+
     def __init__(self, settings: RhythmSettings) -> None:
         self._settings = settings
         self._minutes: deque[bool] = deque(maxlen=settings.advisory_minutes)
@@ -55,12 +58,12 @@ class Advisory:
         self._before_start_s: dict[str, float] = {}  # the same from an earlier run, as ages
 
     def forget_minutes(self) -> None:
-        """The next minute may be somebody else's. An episode outlasts the sitting."""
+        """Call when the sitter leaves. Episodes are kept, since one can span several sittings."""
         self._minutes.clear()
 
     def remember(self, now_s: float) -> dict[str, float]:
         """How long ago each person's minutes last agreed, for `restore` after a restart."""
-        self._place_earlier_run(now_s)
+        self._adopt_restored_ages(now_s)
         ages_s = {person: now_s - agreed_s for person, agreed_s in self._last_agreed_s.items()}
         return {p: s for p, s in ages_s.items() if s < 3600 * self._settings.episode_gap_h}
 
@@ -71,7 +74,8 @@ class Advisory:
         self._last_agreed_s.pop(person_id, None)
         self._before_start_s.pop(person_id, None)
 
-    def _place_earlier_run(self, now_s: float) -> None:
+    def _adopt_restored_ages(self, now_s: float) -> None:
+        """Converts the ages from before a restart to times on this run's sample clock."""
         self._last_agreed_s |= {p: now_s - age_s for p, age_s in self._before_start_s.items()}
         self._before_start_s = {}
 
@@ -80,7 +84,7 @@ class Advisory:
         af_minutes = sum(self._minutes)
         if not af or af_minutes <= self._settings.advisory_share * self._settings.advisory_minutes:
             return []
-        self._place_earlier_run(t)
+        self._adopt_restored_ages(t)
         quiet_s = t - self._last_agreed_s.get(person_id or "", -math.inf)
         self._last_agreed_s[person_id or ""] = t
         if quiet_s < 3600 * self._settings.episode_gap_h:

@@ -1,4 +1,8 @@
-"""Names what else a minute of intervals shows, and measures heart rate variability."""
+"""Finds premature beats, bigeminy and a fast or slow rate, and measures heart rate variability.
+
+A beat is premature if its interval is short against both the median and its neighbours, since
+breathing alone can meet the first test. Variability leaves out those beats and their pauses.
+"""
 
 import math
 from typing import NamedTuple
@@ -21,7 +25,7 @@ class Findings(NamedTuple):
 
 
 def examine(intervals_ms: Floats, af: bool, settings: RhythmSettings) -> Findings:
-    """A NaN is an interval in doubt. In AF no beat is due, so none is early or normal."""
+    """A NaN is an unreliable interval. AF has no normal beats, so only its rate is examined."""
     known = intervals_ms[np.isfinite(intervals_ms)]
     rate_bpm = 60_000 * len(known) / known.sum()
     named = {"fast": rate_bpm > settings.fast_bpm, "slow": rate_bpm < settings.slow_bpm}
@@ -44,7 +48,7 @@ def examine(intervals_ms: Floats, af: bool, settings: RhythmSettings) -> Finding
 
 
 def _premature(intervals_ms: Floats, usual_ms: float, abnormal_bpm: float) -> Flags:
-    """Abnormally fast, and suddenly so. At an end or beside a doubt, one neighbour decides."""
+    """Intervals well below both the usual one and their neighbours. NaN neighbours are ignored."""
     padded = np.concatenate(([np.nan], intervals_ms, [np.nan]))
     sudden = intervals_ms < _SUDDEN * np.fmin(padded[:-2], padded[2:])
     early: Flags = sudden & (60_000 / intervals_ms > 60_000 / usual_ms + abnormal_bpm)

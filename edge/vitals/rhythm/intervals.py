@@ -1,4 +1,8 @@
-"""Clean beat intervals, from the best source that has enough of them."""
+"""Gets clean beat intervals from the best source that has enough of them.
+
+The order is recorded intervals, ECG, the optical sensor, then the pulse piezos. False beats look
+like atrial fibrillation, so a noisy signal is refused as a whole.
+"""
 
 from collections.abc import Iterator
 
@@ -17,7 +21,7 @@ SOURCES = (BEAT_INTERVALS, ECG, *OPTICAL, *PULSE_PIEZOS)
 
 _CONTACT_S = 4.0
 _MIN_SKEW = 0.4
-_MIN_CLEAN_SHARE = 0.8  # with more beats in doubt, some of the rest are wrong too
+_MIN_CLEAN_SHARE = 0.8  # below this, some of the beats marked clean are likely to be false too
 
 
 def enough(intervals_ms: Floats, settings: RhythmSettings) -> bool:

@@ -69,7 +69,7 @@ def _steps(logs: Floats) -> Floats:
 
 
 def _sample_entropies(distances: Floats, pairs: Floats) -> Floats:
-    """How rarely two like intervals are followed by two more like ones, and how rare they are."""
+    """At each tolerance: the sample entropy, and the negative log of the share of matches."""
     matches = [
         [np.count_nonzero(table < tolerance) + 1 for tolerance in _MATCH_TOLERANCES]
         for table in (distances, pairs)

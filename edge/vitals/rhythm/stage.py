@@ -1,6 +1,12 @@
-"""The monitor's stage for heart rhythm."""
+"""The monitor's stage for heart rhythm.
+
+It collects the last minute of clean beat intervals, asks the chosen method whether they show atrial
+fibrillation (AF), and reports the other findings. Movement restarts the minute, because motion
+artefacts look like an irregular rhythm.
+"""
 
 from collections.abc import Iterable
+from enum import Enum, auto
 
 import numpy as np
 
@@ -19,8 +25,16 @@ from smartseat import SmartseatError
 _REQUEST_TIMEOUT_S = 120.0
 
 
+class _Check(Enum):
+    """The state of a check that a user has asked for."""
+
+    NONE = auto()
+    REQUESTED = auto()  # it starts at the next step, which gives it a sample time
+    RUNNING = auto()
+
+
 def evidence(intervals_ms: Floats, settings: RhythmSettings) -> float:
-    """Log odds for AF. The rules know no doubt, so the minutes before never sway them."""
+    """Log odds for AF. The textbook rules give ±infinity, so no prior can change their answer."""
     match settings.method:
         case "network":
             return network.evidence(intervals_ms, settings)
@@ -44,8 +58,8 @@ class Rhythm:
         self._filter = EpisodeFilter(settings)
         self._still_since_s: float | None = None
         self._untouched_s = -np.inf
-        self._request_waiting = False
-        self._requested_s: float | None = None
+        self._check = _Check.NONE
+        self._check_started_s = 0.0
 
     def request(self) -> None:
         """Judge the coming minute even if the sitter moves, and end with `rhythm_checked`."""
@@ -53,17 +67,17 @@ class Rhythm:
             raise SmartseatError(
                 "This chair has no sensor that times single beats. Fit the optical sensor."
             )
-        self._request_waiting = True
+        self._check = _Check.REQUESTED
 
     def step(self, reading: Reading) -> Iterable[Event]:
-        if self._request_waiting:
-            self._request_waiting, self._requested_s = False, reading.t
+        if self._check is _Check.REQUESTED:
+            self._check, self._check_started_s = _Check.RUNNING, reading.t
         if nobody := reading.why_nobody():
             self.advisory.forget_minutes()
             self._filter.forget_minutes()
             self._interrupt(reading, nobody)
             return self._end_request(reading)
-        if reading.moving and self._requested_s is None:
+        if reading.moving and self._check is not _Check.RUNNING:
             self._interrupt(reading, Reason.MOVING)
             return ()
         if self._still_since_s is None:
@@ -96,7 +110,7 @@ class Rhythm:
         return self.advisory.add_minute(reading.t, own_evidence > 0, reading.person_id)
 
     def _explained(self, reason: Reason, t: float) -> Reason:
-        """A hand that has only just arrived is not a poor signal."""
+        """Reports `settling` rather than `poor_signal` in the first minute after a hand arrives."""
         if reason is Reason.NO_CONTACT:
             self._untouched_s = t
         elif t - self._untouched_s <= WINDOW_S:
@@ -104,15 +118,15 @@ class Rhythm:
         return reason
 
     def _answer_request(self, reading: Reading) -> list[Event]:
-        if self._requested_s is None:
+        if self._check is not _Check.RUNNING:
             return []
         wait_s = _REQUEST_TIMEOUT_S if reading.af is None else WINDOW_S
-        return self._end_request(reading) if reading.t - self._requested_s >= wait_s else []
+        return self._end_request(reading) if reading.t - self._check_started_s >= wait_s else []
 
     def _end_request(self, reading: Reading) -> list[Event]:
-        if self._requested_s is None:
+        if self._check is not _Check.RUNNING:
             return []
-        self._requested_s = None
+        self._check = _Check.NONE
         reason = reading.reasons["af"].value if reading.af is None else None
         details = {"af": reading.af, "rhythm": reading.rhythm, "reason": reason}
         return [Event(reading.t, "rhythm_checked", details)]
