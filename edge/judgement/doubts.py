@@ -16,7 +16,7 @@ WARNINGS: tuple[Concern, ...] = ("slump", "sliding")
 # A heartbeat has been gone for about this long by the time that its stage says so.
 HEARTBEAT_LAG_S = 8.0
 NO_HEARTBEAT_S = 20.0
-GASPING_S = 10.0
+GASPING_S = 4.0
 # A heartbeat that was last felt between these times ago shortens the wait to this share.
 FADING_S, FADED_S, FADED_SHARE = 12.0, 60.0, 0.75
 # A dying body twitches and gasps. So a doubt about life is answered only by this many seconds with
@@ -24,6 +24,9 @@ FADING_S, FADED_S, FADED_SHARE = 12.0, 60.0, 0.75
 MOVING_FOR_LIFE_S, LATEST_S = 5, 20.0
 # Each second in which a collapsed body jerks takes back only this many seconds of its stillness.
 TWITCH_WORTH = 4
+# Somebody who leans on purpose may then keep still for this many times as long. Until they have
+# been there for ARRIVING_S, their movement may be only the arriving.
+AWAKE_PATIENCE, ARRIVING_S = 6, 5.0
 # Noise gives a doubtful breathing rate now and then. Each second of one takes back this many of
 # the time unmeasured, so only a rate that is given often counts.
 DOUBTFUL_RATE_WORTH = 5
@@ -55,7 +58,10 @@ class Evidence(msgspec.Struct):
     lifeless_s: float = 0.0  # with no heartbeat, and nothing that is surely breathing
     breathless_s: float = 0.0
     gasping_s: float = 0.0
-    down_s: float = 0.0  # bent, collapsed or under a warning, and still
+    down_s: float = 0.0  # bent, collapsed or under a warning
+    still_down_s: float = 0.0
+    awake_down: bool = False  # they have moved on purpose since they got there
+    limp: bool = False  # then footsteps and jerks are likelier than waking, and it takes more
     unmeasured_s: float = 0.0
     heartbeat_ago_s: float = FADED_S
     moved_ago_s: list[float] = []
@@ -76,14 +82,7 @@ class Evidence(msgspec.Struct):
             if reading.heartbeat is not None:
                 self.lifeless_s = 0.0 if reading.heartbeat else self.lifeless_s + elapsed_s
 
-        down = reading.position in ("bent", "collapsed", "sliding") or reading.slumped
-        if down and not moved:
-            self.down_s += elapsed_s
-        elif reading.position == "collapsed":
-            self.down_s = max(self.down_s - TWITCH_WORTH * elapsed_s, 0.0)
-        else:
-            self.down_s = 0.0
-
+        self._add_position(reading, elapsed_s)
         if reading.breathing or reading.heartbeat or moved:
             self.unmeasured_s = 0.0
         elif reading.respiration_bpm:
@@ -91,12 +90,26 @@ class Evidence(msgspec.Struct):
         else:
             self.unmeasured_s += elapsed_s
 
+    def _add_position(self, reading: Reading, elapsed_s: float) -> None:
+        self.limp = reading.position == "collapsed"
+        if not (reading.position in ("bent", "collapsed", "sliding") or reading.slumped):
+            self.down_s, self.still_down_s, self.awake_down = 0.0, 0.0, False
+            return
+        self.down_s += elapsed_s
+        moved = self.has_moved("collapsed", self.down_s - ARRIVING_S)
+        self.awake_down = (self.awake_down or moved) and not self.limp
+        if not reading.voluntary_movement:
+            self.still_down_s += elapsed_s
+        else:
+            lost_s = TWITCH_WORTH * elapsed_s if self.limp else self.still_down_s
+            self.still_down_s = max(self.still_down_s - lost_s, 0.0)
+
     def has_moved(self, concern: Concern | None, within_s: float) -> bool:
         """Enough, within that long, to answer this doubt."""
         ago_s = [ago_s for ago_s in self.moved_ago_s if ago_s < within_s]
         if concern in ABOUT_LIFE:
             return len(ago_s) >= MOVING_FOR_LIFE_S
-        return bool(ago_s) and ago_s[0] - ago_s[-1] >= LONGEST_BOUNCE_S
+        return len(ago_s) >= 2 + self.limp and ago_s[0] - ago_s[-1] >= LONGEST_BOUNCE_S
 
     def is_arrest(self, reading: Reading, limits: Limits) -> bool:
         """Neither breath nor heartbeat, or a pause as long as the user has said to page for."""
@@ -126,7 +139,7 @@ class Evidence(msgspec.Struct):
             yield "breathing_pause"
         if self.gasping_s >= GASPING_S and self.breathless_s >= earliest_s:
             yield "gasping"
-        if self.down_s >= settings.collapsed_s:
+        if self.still_down_s >= settings.collapsed_s * (AWAKE_PATIENCE if self.awake_down else 1):
             yield "collapsed"
 
 

@@ -49,8 +49,8 @@ LINGER_S = 2.5
 # How far the centre of pressure turns back on its way, as a share of the cushion's half width:
 # in a shuffle or a reach, and in the sway of somebody who is awake.
 SHUFFLE, SHUFFLE_TICKS = 0.07, 3 * TICKS_PER_S
-SWAY, SWAY_TICKS = 0.006, 8 * TICKS_PER_S
-SWAY_OVER_NOISE = 5.0
+SWAY, SWAY_TICKS = 0.005, 8 * TICKS_PER_S
+SWAY_OVER_NOISE, NOISE_TICKS = 6.0, 40 * TICKS_PER_S
 LIFT = 0.1  # the same for the cushion's load, as a share of it: a shuffle lifts the body
 CLEAR_BREATHING_QUALITY = 0.7
 
@@ -162,10 +162,11 @@ class Activity:
         hidden = reading.position == "bent" or answered or (reading.slumped and self._trembles())
         if self.feels_muscle and not hidden:
             return False
+        least = max(SWAY, SWAY_OVER_NOISE * self._trace.balance_noise(NOISE_TICKS))
         # Both, as taking a sine wave out of a one-way movement can put a wobble in.
         return any(
-            _sways(path) and _sways(rest)
-            for path, rest in zip(paths, _without_breathing(paths, reading), strict=True)
+            all(_is_wavering(moving_average(path, TICKS_PER_S), least) for path in pair)
+            for pair in zip(paths, _without_breathing(paths, reading), strict=True)
         )
 
     def _trembles(self) -> bool:
@@ -194,11 +195,6 @@ def _is_wavering(path: Floats, least: float) -> bool:
     last_second = path[-TICKS_PER_S:]
     fresh = last_second.max() - last_second.min()
     return bool(fresh > least / 3 and least < wavering(path) < 6 * fresh)
-
-
-def _sways(path: Floats) -> bool:
-    noise = float(np.sort(np.abs(np.diff(path, 2)))[SWAY_TICKS // 2]) / 1.65
-    return _is_wavering(moving_average(path, TICKS_PER_S), max(SWAY, SWAY_OVER_NOISE * noise))
 
 
 def _without_breathing(paths: Floats, reading: Reading) -> Floats:

@@ -77,6 +77,17 @@ class Trace:
         load = np.maximum(load, _LEAST_LOAD)
         return Cushion(load, forward / load, rightward / load)
 
+    def balance_noise(self, ticks: int) -> float:
+        """Of the centre of pressure's mean over a second, as a standard deviation.
+
+        It is read from the corners' diagonal difference, which a swaying body hardly changes.
+        """
+        pads = self.pads(ticks)
+        pads = pads[len(pads) % TICKS_PER_S :] * self.live
+        twist = pads @ (_FORWARD * _RIGHTWARD) / max(pads[-1] @ _ON_CUSHION, _LEAST_LOAD)
+        steps = np.sort(np.abs(np.diff(twist.reshape(-1, TICKS_PER_S).mean(axis=1))))
+        return 1.3 * float(steps[len(steps) // 2])
+
     def largest_jolt(self, ticks: int) -> float:
         """The most that the cushion's pads have changed in a second, as a share of their load."""
         loads = self.pads(ticks)[:: TICKS_PER_S // 2] * (_ON_CUSHION * self.live)

@@ -9,7 +9,7 @@ make_user() {
     local group
     groupadd --system --force smartseat
     if has seat; then
-        for group in spi i2c gpio dialout; do groupadd --system --force "$group"; done
+        for group in spi i2c gpio dialout audio; do groupadd --system --force "$group"; done
     fi
     getent passwd smartseat >/dev/null ||
         useradd --system --gid smartseat --no-create-home --home-dir /nonexistent \

@@ -45,6 +45,8 @@ TRACE_SHARE = 0.6
 # One that is fast enough to be a slow heart must be deeper, and on the same channels.
 SLOWEST_HEART_BPM = 34.0
 FAINTEST_FAST = 0.25
+# Once the heart has stopped, it must be deeper still.
+FAINTEST_WITHOUT_HEART = 0.5
 PULSE_BAND_HZ = (0.7, 1.7)
 # Breathing moves load between the pads, and a fan or a motor does not. Pads with this much trust
 # between them disown a weakened rhythm in which they keep under this share of their part.
@@ -86,13 +88,13 @@ class Baseline(NamedTuple):
         own = band_pass(wave, RATE_HZ, 0.75 * own_hz, 1.35 * own_hz, order=8)
         return bool(sine_swing(own) > FAINTEST and own.var() > TRACE_SHARE * wide.var())
 
-    def could_be_breathing(self, rows: Floats, estimate: Estimate, faintest: float) -> bool:
+    def could_be_breathing(self, rows: Floats, estimate: Estimate, heartless: bool) -> bool:
         """Whether a clear rhythm in a pause is too strong to be only a ripple or a slow heart."""
         depths, shares = _rhythm_in(rows, estimate)
         fast = estimate.rate_bpm >= SLOWEST_HEART_BPM
-        least = max(FAINTEST_FAST if fast else FAINTEST, faintest)
+        least = FAINTEST_WITHOUT_HEART if heartless else FAINTEST_FAST if fast else FAINTEST
         shown = (np.abs(depths) > least * np.abs(self.depths)) & (shares > TRACE_SHARE)
-        return bool((shown & (self.trust > 0) if fast else shown).any())
+        return bool((shown & (self.trust > 0) if fast or heartless else shown).any())
 
 
 class BaselineMemory(msgspec.Struct, frozen=True):
@@ -173,7 +175,7 @@ class Baselines:
         by_pads = abs(np.average(kept, weights=on_pads))
         by_others = np.average(np.abs(kept), weights=elsewhere)
         weakened = WEAKENED_AT_OWN_RATE if estimate.is_near(baseline.rate_bpm) else WEAKENED
-        foreign = bool(by_others < weakened and by_pads < LEAST_PAD_PART * by_others)
+        foreign = bool(by_others < weakened and by_pads < LEAST_PAD_PART * max(by_others, FAINTEST))
         self._pads_only |= foreign
         return foreign
 

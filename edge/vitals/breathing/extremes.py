@@ -20,7 +20,7 @@ TONE_WIDTH_BPM = 8.0
 SWAY_BPM = 25.0  # what is slower may be the sway of somebody short of breath, and is left out
 # The heart beats at such rates too. Panting is this deep in usual breaths, and either this many
 # times what the heart added before, or this far from the heart's rate.
-SHALLOWEST_PANT, OVER_RIPPLE = 0.12, 2.0
+SHALLOWEST_PANT, OVER_RIPPLE = 0.12, 1.3
 APART_FROM_HEART = 0.12
 
 # A slow breath or a gasp swings by this many usual breaths.
@@ -79,10 +79,11 @@ class Extremes:
             return None
         known = np.nan_to_num(steps)
         wave = baseline.wave(known - known.mean(), np.isnan(steps))
-        breaths_s = _breath_times_s(wave)[-3:]
-        if len(breaths_s) < 3 or np.diff(breaths_s).min() < 60 / SLOWEST_BPM:
-            return None
-        return self._end_s - len(wave) / RATE_HZ + breaths_s[-1]
+        # A gasp is a peak on one chair and a dip on another.
+        for breaths_s in (_breath_times_s(wave)[-3:], _breath_times_s(-wave)[-3:]):
+            if len(breaths_s) == 3 and np.diff(breaths_s).min() >= 60 / SLOWEST_BPM:
+                return self._end_s - len(wave) / RATE_HZ + breaths_s[-1]
+        return None
 
 
 def _tone_bpm(steps: Floats, share: float) -> float | None:

@@ -39,8 +39,6 @@ LURCH_SWING = 5.0
 JOLT_OVER_HEART = 8.0
 # It takes this much more to end a pause than to prevent one.
 HYSTERESIS = 1.5
-# Once the heart has stopped, a rhythm under this share of the old depth is not the sitter's.
-FAINTEST_WITHOUT_HEART = 0.5
 # Breaths fade into a pause and swell out of it. Its ends are where the wave leaves this band
 # within two seconds, or stands out from the pause's own noise if that is more.
 SHALLOWEST = 0.15
@@ -108,8 +106,7 @@ class PauseWatch:
         baseline = self._baselines.current
         if baseline is None or estimate.quality < CLEAR_QUALITY or not estimate.goes_on:
             return False
-        faintest = FAINTEST_WITHOUT_HEART if heartbeat is False else 0.0
-        if not baseline.could_be_breathing(self._grid.rows, estimate, faintest):
+        if not baseline.could_be_breathing(self._grid.rows, estimate, heartbeat is False):
             return False
         self._baselines.replace(estimate)
         self.dismiss()

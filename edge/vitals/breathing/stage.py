@@ -173,8 +173,7 @@ class _Sitting:
         self, reading: Reading, window: Window | None, estimate: Estimate | None
     ) -> None:
         count = None
-        # The window remembers breaths for half a minute, which must not give a rate in an arrest.
-        if window and estimate and (estimate.goes_on or reading.heartbeat is not False):
+        if window and estimate and (reading.heartbeat is not False or self._is_undimmed(estimate)):
             reading.respiration_quality = round(estimate.quality, 2)
             if self._is_credible(estimate) and not self._movement.shifted(self._grid.times[-1:])[0]:
                 estimate = self._trace.oriented(estimate, self._grid.end_s)
@@ -193,6 +192,13 @@ class _Sitting:
         reading.respiration_bpm = round(rate_bpm, 1)
         reading.breath_times = times.round(2).tolist()
         reading.breathing_trace = trace_of_breaths(estimate.wave)
+
+    def _is_undimmed(self, estimate: Estimate) -> bool:
+        """With no heartbeat, neither the last breaths in the window nor a hum may give a rate."""
+        baseline, rows = self.baselines.current, self._grid.rows
+        return estimate.goes_on and (
+            not baseline or baseline.could_be_breathing(rows, estimate, True)
+        )
 
     def _is_credible(self, estimate: Estimate) -> bool:
         now_s = self._grid.end_s
