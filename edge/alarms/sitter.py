@@ -13,6 +13,8 @@ RATE_CLEAR_S = 30.0
 # For this long, a call for help from an empty chair is taken to be about its last sitter.
 NEARBY_S = 600.0
 HOUR_S = 3600.0
+# Breathing that is too slow to count has been so for at least this long when it is first reported.
+THREE_SLOW_BREATHS_S = 27.0
 # Before the same notice is given again.
 PAUSES_NOTICE_S = 20 * HOUR_S
 
@@ -65,7 +67,7 @@ class SitterRules:
         self._raiser = raiser
         self.timers = Timers()
         self._now_s = math.inf
-        self._saw_slump = False
+        self._saw_slump = self._in_emergency = False
 
     @property
     def who(self) -> Who:
@@ -84,7 +86,8 @@ class SitterRules:
                 self._raiser.happened("possible_fall", f"{text} Please go to them now.", self.who)
             case "rhythm_advisory":
                 self._raiser.happened("irregular_rhythm", RHYTHM_TEXT, self.who, self.who.id)
-            case "breathing_resumed":
+            case "breathing_resumed" if event.details["pause_s"] and not self._in_emergency:
+                # A length of 0 was faint breathing, and what ends a pause in an arrest is a gasp.
                 self._count_pause()
             case "weight_shift":
                 timers.unshifted_s = 0.0
@@ -153,6 +156,8 @@ class SitterRules:
         # "Unknown" ends neither alarm: it is what the chair says just after a restart.
         unless_safe = False if condition in ("well", "empty") else None
 
+        self._in_emergency = condition in ("not_breathing", "unresponsive")
+
         pause_s = reading.breathing_pause_s
         lack = "no breathing and no heartbeat" if reading.heartbeat is False else "no breathing"
         length = f" for {_spoken(pause_s)}" if pause_s and reading.heartbeat is not False else ""
@@ -169,7 +174,7 @@ class SitterRules:
             f"Somebody or something is in the chair, but it has felt no sign of life for"
             f" {_spoken(unmeasured_s)} and cannot watch over them. Please have a look."
         )
-        lost = unmeasured_s >= max(self._delay_s("cannot_measure"), 1.0)
+        lost = unmeasured_s >= max(self._delay_s("cannot_measure"), 1.0) and not self._in_emergency
         report("cannot_measure", lost or unless_safe, text, self.who)
 
     def _watch_rates(self, reading: Reading, elapsed_s: float) -> None:
@@ -182,6 +187,8 @@ class SitterRules:
             limit, delay_s = rules[kind].limit, rules[kind].delay_s
             beyond = None if rate is None or limit is None else is_beyond(rate, limit)
             timer = self.timers.rates.setdefault(kind, Sustained(RATE_CLEAR_S))
+            if too_slow and field == "respiration_bpm":
+                timer.held_s = max(timer.held_s, THREE_SLOW_BREATHS_S)
             lasting = timer.update(beyond, elapsed_s, delay_s)
             now = "too slow to count" if too_slow else f"{rate or 0:.0f}"
             text = (

@@ -17,7 +17,8 @@ WARNINGS: tuple[Concern, ...] = ("slump", "sliding")
 HEARTBEAT_LAG_S = 8.0
 NO_HEARTBEAT_S = 20.0
 GASPING_S = 4.0
-# A heartbeat that was last felt between these times ago shortens the wait to this share.
+# A steady heartbeat that was last felt between these times ago shortens the wait to this share.
+STEADY_S = 40.0
 FADING_S, FADED_S, FADED_SHARE = 12.0, 60.0, 0.75
 # A dying body twitches and gasps. So a doubt about life is answered only by this many seconds with
 # movement in them, among the latest.
@@ -64,6 +65,7 @@ class Evidence(msgspec.Struct):
     limp: bool = False  # then footsteps and jerks are likelier than waking, and it takes more
     unmeasured_s: float = 0.0
     heartbeat_ago_s: float = FADED_S
+    heartbeat_run_s: float = 0.0  # for how long it had been felt without a break
     moved_ago_s: list[float] = []
     longest_pause_s: float = 0.0  # of those that were asked about, and then ended by themselves
 
@@ -71,6 +73,8 @@ class Evidence(msgspec.Struct):
         moved = bool(reading.voluntary_movement)
         self.moved_ago_s = [ago_s + elapsed_s for ago_s in self.moved_ago_s if ago_s < LATEST_S]
         self.moved_ago_s += [0.0] * moved
+        if reading.heartbeat:
+            self.heartbeat_run_s = 0.0 if self.heartbeat_ago_s else self.heartbeat_run_s + elapsed_s
         self.heartbeat_ago_s = 0.0 if reading.heartbeat else self.heartbeat_ago_s + elapsed_s
         self.pause_s = reading.breathing_pause_s or 0.0
 
@@ -132,7 +136,7 @@ class Evidence(msgspec.Struct):
             yield "no_heartbeat"
         # A heartbeat that goes on buys time. So does a habit of long pauses, to spare the sleeper.
         wait_s = settings.pause_with_heartbeat_s if reading.heartbeat else settings.pause_s
-        if FADING_S < self.heartbeat_ago_s < FADED_S:
+        if FADING_S < self.heartbeat_ago_s < FADED_S and self.heartbeat_run_s >= STEADY_S:
             wait_s *= FADED_SHARE
         habit_s = min(self.longest_pause_s + 10, settings.longest_pause_s - answer_s)
         if self.pause_s >= max(wait_s, habit_s, earliest_s):

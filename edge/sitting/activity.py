@@ -31,9 +31,10 @@ PUSH_POWER_RATIO, PUSH_S = 12.0, 0.3
 # piezo feels such a change far more than an accelerometer does.
 SPILL_BAND_HZ = (2.0, 5.0)
 PIEZO_SPILL, ACCEL_SPILL = 0.35, 0.12
-# While the load changes by this share in a second, a piezo may crackle in any band. If the IMU is
-# known to feel muscle, it must then agree by this many times its quiet power.
-FAST_CHANGE, AGREEING_POWER_RATIO = 0.1, 2.0
+# While the load changes by this share in a second, a piezo may crackle in any band. The IMU must
+# then agree, by this many times its quiet power. Until it is known to feel muscle at all, a limb
+# band that is plainly the stronger will do instead.
+FAST_CHANGE, AGREEING_POWER_RATIO, PLAINLY_LIMB = 0.1, 2.0, 1.5
 # A tremor hides the muscles. It lifts the floor of its band this far above that of the next.
 TREMOR_BAND_HZ, ABOVE_TREMOR_HZ, TREMOR_POWER_RATIO = (3.5, 6.5), (12.0, 20.0), 30.0
 # A machine's hum stays within this factor of its power for seconds. Muscle does not.
@@ -50,7 +51,7 @@ LINGER_S = 2.5
 # in a shuffle or a reach, and in the sway of somebody who is awake.
 SHUFFLE, SHUFFLE_TICKS = 0.07, 3 * TICKS_PER_S
 SWAY, SWAY_TICKS = 0.005, 8 * TICKS_PER_S
-SWAY_OVER_NOISE, NOISE_TICKS = 6.0, 40 * TICKS_PER_S
+SWAY_OVER_NOISE, NOISE_TICKS = 5.0, 40 * TICKS_PER_S
 LIFT = 0.1  # the same for the cushion's load, as a share of it: a shuffle lifts the body
 CLEAR_BREATHING_QUALITY = 0.7
 
@@ -114,7 +115,9 @@ class Activity:
             for band in (self._limb_band_hz, SPILL_BAND_HZ)
         )
         loud = (limb > PUSH_POWER_RATIO * self._quiet[:, 0]) & (limb > self._spill * spill)
-        return bool(loud[self._used].any() and self._accel_agrees(limb[:, None]).any())
+        return bool(
+            loud[self._used].any() and self._is_no_crackle(limb[:, None], spill[:, None]).any()
+        )
 
     def _feel_muscle(self, reading: Reading) -> bool:
         limb = self._vibration.power(self._limb_band_hz)
@@ -126,12 +129,11 @@ class Activity:
         hand = (troughs > FILLED_POWER_RATIO * quiet_troughs) & (held > HAND_POWER_RATIO * quiet)
         bursts = (hand | (held > MUSCLE_POWER_RATIO * quiet)) & working[:, None]
         if bursts.any():
-            bursts &= (
-                held > self._spill[:, None] * _sustained(self._vibration.power(SPILL_BAND_HZ))[1]
-            )
+            spill = _sustained(self._vibration.power(SPILL_BAND_HZ))[1]
+            bursts &= held > self._spill[:, None] * spill
             bursts &= (limb.max(axis=1) > STEADY_RATIO * limb.min(axis=1))[:, None]
             if self._trace.ticks and self._trace.largest_jolt(SHUFFLE_TICKS) > FAST_CHANGE:
-                bursts &= self._accel_agrees(held)
+                bursts &= self._is_no_crackle(held, spill)
             self._accel_feels_muscle |= bool(bursts[self._is_accel].sum() >= SUSTAINED_POINTS)
         self._proven |= bursts.any(axis=1) | (working & bool(reading.heartbeat))
         self.feels_muscle = bool((self._proven & working).any())
@@ -142,13 +144,15 @@ class Activity:
         self._muscle_s.extend(times_s[times_s > latest_s].tolist())
         return len(times_s) >= 2
 
-    def _accel_agrees(self, limb: Floats) -> Flags:
-        """At each point. An IMU that cannot tell does not disagree."""
+    def _is_no_crackle(self, limb: Floats, spill: Floats) -> Flags:
+        """At each point of a fast change of load: is what the piezos feel really muscle?"""
         ratios = (limb / self._quiet)[self._is_accel]
-        if not self._accel_feels_muscle or np.isnan(ratios).any():
+        if not len(ratios) or np.isnan(ratios).any():
             return np.ones(limb.shape[1], dtype=bool)
-        agrees: Flags = ratios.max(axis=0) > AGREEING_POWER_RATIO
-        return agrees
+        real: Flags = ratios.max(axis=0) > AGREEING_POWER_RATIO
+        if not self._accel_feels_muscle:
+            real |= (limb > PLAINLY_LIMB * spill)[self._used & ~self._is_accel].any(axis=0)
+        return real
 
     def _sees_movement(self, reading: Reading) -> bool:
         cushion = self._trace.cushion(SWAY_TICKS)

@@ -28,8 +28,8 @@ class Chair:
         self.equipment = EquipmentRules(raiser, self.clock)
         self.log = []
 
-    def event(self, name):
-        self.rules.on_event(Event(self.clock.elapsed_s, name))
+    def event(self, name, **details):
+        self.rules.on_event(Event(self.clock.elapsed_s, name, details))
         self._note()
 
     def sit(self, seconds, **fields):
@@ -128,7 +128,8 @@ def test_many_pauses_in_an_hour_make_one_calm_notice(every_s, notices):
     chair = Chair()
     for _ in range(40):
         chair.sit(every_s)
-        chair.event("breathing_resumed")
+        chair.event("breathing_resumed", pause_s=15)
+        chair.event("breathing_resumed", pause_s=0)
         assert not any(alarm.sound for alarm in chair.board.standing)
         chair.board.acknowledge_all("nurse")
     assert [kind for _, what, kind in chair.log if what == "raised"] == [

@@ -68,6 +68,8 @@ def test_no_breath_and_no_heartbeat_skips_the_asking():
 @pytest.mark.parametrize(("heartbeat", "asks_s"), [(True, 55), (None, 25)])
 def test_a_heartbeat_that_goes_on_buys_time_and_one_that_fades_does_not(heartbeat, asks_s):
     sitter = Sitter()
+    sitter.sit(60, **WELL)
+    sitter.t = sitter.judgement._stepped_s = 0
     sitter.pause(100, heartbeat)
     assert sitter.first_s == {
         "well": 0,
@@ -104,7 +106,7 @@ def test_a_lost_heartbeat_is_asked_about_only_if_breathing_cannot_be_told():
 
 def test_gasps_are_not_breathing():
     sitter = Sitter()
-    assert sitter.sit(31, breathing=False, heartbeat=True, why=Reason.TOO_SLOW) == "unresponsive"
+    assert sitter.sit(30, breathing=False, heartbeat=True, why=Reason.TOO_SLOW) == "unresponsive"
     assert sitter.sit(30, heartbeat=True, why=Reason.SETTLING) == "unresponsive"
     assert sitter.sit(1, **WELL) == "well"
 
@@ -122,7 +124,12 @@ def test_a_rate_from_noise_now_and_then_is_no_measurement():
 
 @pytest.mark.parametrize(
     ("moving_s", "condition"),
-    [({5, 6}, "unresponsive"), ({5, 8}, "well"), ({1, 2, 5}, "unresponsive")],
+    [
+        ({5, 6}, "unresponsive"),
+        ({5, 8}, "unresponsive"),
+        ({5, 8, 9}, "well"),
+        ({1, 2, 5}, "unresponsive"),
+    ],
 )
 def test_movement_answers_but_a_bounce_does_not(moving_s, condition):
     sitter = Sitter()

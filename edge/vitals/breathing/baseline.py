@@ -88,13 +88,13 @@ class Baseline(NamedTuple):
         own = band_pass(wave, RATE_HZ, 0.75 * own_hz, 1.35 * own_hz, order=8)
         return bool(sine_swing(own) > FAINTEST and own.var() > TRACE_SHARE * wide.var())
 
-    def could_be_breathing(self, rows: Floats, estimate: Estimate, heartless: bool) -> bool:
+    def could_be_breathing(self, rows: Floats, estimate: Estimate, no_heartbeat: bool) -> bool:
         """Whether a clear rhythm in a pause is too strong to be only a ripple or a slow heart."""
         depths, shares = _rhythm_in(rows, estimate)
         fast = estimate.rate_bpm >= SLOWEST_HEART_BPM
-        least = FAINTEST_WITHOUT_HEART if heartless else FAINTEST_FAST if fast else FAINTEST
+        least = FAINTEST_WITHOUT_HEART if no_heartbeat else FAINTEST_FAST if fast else FAINTEST
         shown = (np.abs(depths) > least * np.abs(self.depths)) & (shares > TRACE_SHARE)
-        return bool((shown & (self.trust > 0) if fast or heartless else shown).any())
+        return bool((shown & (self.trust > 0) if fast or no_heartbeat else shown).any())
 
 
 class BaselineMemory(msgspec.Struct, frozen=True):

@@ -17,7 +17,7 @@ SLOWEST_SENSOR_HZ = 3.0
 # Panting is one tone. Over each of these lengths in seconds, this share of the power lies near it.
 TONES = ((8, 0.85), (18, 0.6))
 TONE_WIDTH_BPM = 8.0
-SWAY_BPM = 25.0  # what is slower may be the sway of somebody short of breath, and is left out
+DRIFT_BPM = 10.0  # what is slower is left out
 # The heart beats at such rates too. Panting is this deep in usual breaths, and either this many
 # times what the heart added before, or this far from the heart's rate.
 SHALLOWEST_PANT, OVER_RIPPLE = 0.12, 1.3
@@ -25,6 +25,8 @@ APART_FROM_HEART = 0.12
 
 # A slow breath or a gasp swings by this many usual breaths.
 LEAST_SWING = 0.5
+# With more than this between them at ordinary rates, they are sighs among shallow breaths.
+MOST_BETWEEN, ORDINARY_HZ = 0.17, (0.15, 1.1)
 
 _FFT_COUNT = 256
 _BPM = 60 * np.fft.rfftfreq(_FFT_COUNT, 1 / RATE_HZ)
@@ -79,6 +81,9 @@ class Extremes:
             return None
         known = np.nan_to_num(steps)
         wave = baseline.wave(known - known.mean(), np.isnan(steps))
+        ordinary = band_pass(known.cumsum(), RATE_HZ, *ORDINARY_HZ)[COUNT // 2 :]
+        if np.quantile(np.ptp(ordinary.reshape(-1, 3 * RATE_HZ), axis=1), 0.3) > MOST_BETWEEN:
+            return None
         # A gasp is a peak on one chair and a dip on another.
         for breaths_s in (_breath_times_s(wave)[-3:], _breath_times_s(-wave)[-3:]):
             if len(breaths_s) == 3 and np.diff(breaths_s).min() >= 60 / SLOWEST_BPM:
@@ -91,7 +96,7 @@ def _tone_bpm(steps: Floats, share: float) -> float | None:
     wave = np.nan_to_num(steps).cumsum()
     wave -= np.linspace(wave[0], wave[-1], len(wave))
     power = np.abs(np.fft.rfft((wave - wave.mean()) * taper(len(wave), 0.5), _FFT_COUNT)) ** 2
-    power[_BPM < SWAY_BPM] = 0
+    power[_BPM < DRIFT_BPM] = 0
     bpm = float(_BPM[power.argmax()])
     pure = power[np.abs(_BPM - bpm) < TONE_WIDTH_BPM].sum() > share * power.sum()
     return bpm if pure and PANTING_BPM[0] < bpm < PANTING_BPM[1] else None

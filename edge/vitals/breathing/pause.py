@@ -41,8 +41,8 @@ JOLT_OVER_HEART = 8.0
 HYSTERESIS = 1.5
 # Breaths fade into a pause and swell out of it. Its ends are where the wave leaves this band
 # within two seconds, or stands out from the pause's own noise if that is more.
-SHALLOWEST = 0.15
-OVER_NOISE = 3.0
+SHALLOWEST = 0.08
+OVER_NOISE = 2.5
 LONGEST_FADE_S = 6
 
 
@@ -108,6 +108,8 @@ class PauseWatch:
             return False
         if not baseline.could_be_breathing(self._grid.rows, estimate, heartbeat is False):
             return False
+        if estimate.wave[: len(estimate.wave) // 2].std() < estimate.wave.std() / 3:
+            return False  # breaths that follow a real pause, and will end it in the usual way
         self._baselines.replace(estimate)
         self.dismiss()
         return True

@@ -105,7 +105,7 @@ class _Sitting:
         self._trace = Trace()
         self._start_s = start_s
         self._clear_s, self._clear_bpm = -math.inf, 0.0
-        self._announced_onset_s: float | None = None
+        self._announced = False
 
     def step(self, reading: Reading) -> list[Event]:
         self._grid.update(self._movement.stop_band)
@@ -177,11 +177,8 @@ class _Sitting:
             reading.respiration_quality = round(estimate.quality, 2)
             if self._is_credible(estimate) and not self._movement.shifted(self._grid.times[-1:])[0]:
                 estimate = self._trace.oriented(estimate, self._grid.end_s)
-                if (
-                    self.pause.phase is Phase.BREATHING
-                    and reading.heartbeat is not False
-                    and estimate.goes_on
-                ):
+                alive = self.pause.phase is Phase.BREATHING and reading.heartbeat is not False
+                if alive and estimate.goes_on:
                     self.baselines.learn(estimate)
                 count = self._count(window, estimate)
         if not (estimate and count and SLOWEST_BPM <= count[0] <= FASTEST_BPM):
@@ -195,10 +192,9 @@ class _Sitting:
 
     def _is_undimmed(self, estimate: Estimate) -> bool:
         """With no heartbeat, neither the last breaths in the window nor a hum may give a rate."""
-        baseline, rows = self.baselines.current, self._grid.rows
-        return estimate.goes_on and (
-            not baseline or baseline.could_be_breathing(rows, estimate, True)
-        )
+        if not estimate.goes_on or (baseline := self.baselines.current) is None:
+            return estimate.goes_on
+        return baseline.could_be_breathing(self._grid.rows, estimate, no_heartbeat=True)
 
     def _is_credible(self, estimate: Estimate) -> bool:
         now_s = self._grid.end_s
@@ -228,11 +224,11 @@ class _Sitting:
         return Reason.POOR_SIGNAL
 
     def _events(self, reading: Reading, resumed: bool) -> Iterator[Event]:
-        if self._announced_onset_s is None:
+        if not self._announced:
             if reading.breathing_pause_s is not None:
-                self._announced_onset_s = self.pause.onset_s
+                self._announced = True
                 yield Event(reading.t, "breathing_paused", {"pause_s": reading.breathing_pause_s})
         elif self.pause.phase < Phase.PAUSED and (resumed or reading.respiration_bpm is not None):
-            pause_s = round(max(self.pause.ended_s - self._announced_onset_s, 0.0), 1)
-            self._announced_onset_s = None
+            pause_s = round(max(self.pause.ended_s - self.pause.onset_s, 0.0), 1)
+            self._announced = False
             yield Event(reading.t, "breathing_resumed", {"pause_s": pause_s})

@@ -1,8 +1,8 @@
 """Is the heart beating? This answers in seconds, where a rate takes half a minute.
 
 Each beat is a burst in the vibration channels, with quiet between. The stage learns how strong the
-bursts are on each channel. The heartbeat has stopped when they are gone from every channel that
-the body still rests on, and no louder noise has taken their place.
+bursts are on each channel that feels them (a witness). The heartbeat has stopped when they are gone
+from the witnesses that the body still rests on, and no louder noise has taken their place.
 """
 
 from collections import deque
@@ -21,12 +21,17 @@ from edge.vitals.heart.estimate import SLOWEST_BPM
 from edge.vitals.heart.stage import SEAT
 
 BAND_HZ = (4.0, 20.0)
-# A frame's peak power over its floor. Noise reaches this in about one frame of fifty.
+# A frame's peak power over its floor. That of noise is about 3.5.
 BEAT_CONTRAST = 7.0
 # Beats this far above the floor stand clear of everything else.
 WITNESS_CONTRAST = 11.0
 # As shares of the learnt peak: under the first is no beat, and over the second is a movement.
 WEAKEST, STRONGEST = 0.28, 8.0
+# Peaks within the first factor of one another are even, and within the second unchanged.
+EVEN, UNCHANGED = 5.0, 2.0
+# Where a tremor hides the beats, its own power is learnt instead, divided by this. So it must fall
+# much further, and leave no beats behind, to prove as much.
+HIDDEN_DISCOUNT = 4.0
 # In frames, which come once a second: beats in a row that are a heartbeat, and silences among the
 # latest that are none.
 BEATING_FRAMES = 8
@@ -47,7 +52,7 @@ class Frame(Enum):
 
 
 class HeartbeatMemory(msgspec.Struct, frozen=True):
-    peaks: list[float]  # by channel; 0 for one that is no witness
+    peaks: list[float]  # by channel; 0 for one that does not feel the heart
     contact: list[float]
 
 
@@ -140,7 +145,7 @@ class Heartbeat:
         # The clearest witness decides, unless another goes on just as it did.
         clearest = int((self._peaks / floors)[witnesses].argmax())
         if shares[clearest] < WEAKEST and not bursts[clearest]:
-            rivals = bursts & (shares > 0.5) & (shares < 2)
+            rivals = bursts & (shares > 1 / UNCHANGED) & (shares < UNCHANGED)
             return Frame.UNCLEAR if rivals.any() else Frame.SILENT
         beats = bursts & (shares > WEAKEST) & (shares < STRONGEST)
         return Frame.BEAT if beats.any() else Frame.UNCLEAR
@@ -152,16 +157,15 @@ class Heartbeat:
         peaks, floors = np.sort(np.array(self._recent), axis=0).transpose(1, 0, 2)
         usual = peaks[BEATING_FRAMES // 2]
         clear = usual > WITNESS_CONTRAST * floors[BEATING_FRAMES // 2]
-        # A tremor hides the beats. It must fall further, and leave none behind, to prove as much.
-        even = np.where(clear, peaks[-1] < 5 * peaks[0], breathing & np.isfinite(usual))
-        usual = np.where(clear, usual, peaks[1] / 4)
+        even = np.where(clear, peaks[-1] < EVEN * peaks[0], breathing & np.isfinite(usual))
+        usual = np.where(clear, usual, peaks[1] / HIDDEN_DISCOUNT)
         if even.any():
             contact = self._contact.loads(self._vibration.channels)
             if not self._contact.kept(self._vibration.channels, self._learnt_contact).all():
                 self._learnt.clear()
-            self._learnt.append(np.where(even, usual, 0.0))
-            self._peaks = np.sort(np.array(self._learnt), axis=0)[len(self._learnt) // 2]
-            self._learnt_contact = contact
+            self._learnt.append(np.array([np.where(even, usual, 0.0), contact]))
+            medians = np.sort(np.array(self._learnt), axis=0)[len(self._learnt) // 2]
+            self._peaks, self._learnt_contact = medians
 
     def _doubt_silence(self, reading: Reading) -> None:
         stopped = self._beating is False
