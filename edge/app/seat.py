@@ -90,10 +90,10 @@ class Seat:
                 return KINDS["no_breathing"].title
             case "unresponsive":
                 return self.sinking or KINDS["unresponsive"].title
-            case "well" | "asking":  # a sitter who has answered may stay bent over a table
-                return None
-            case _:
+            case None:
                 return self.sinking or self._home_made_warning
+            case _:  # a sitter who has answered the check-in may stay bent over a table
+                return None
 
     @property
     def _home_made_warning(self) -> str | None:

@@ -12,7 +12,7 @@ from drivers.virtual.actions import SitDown, StandUp
 from drivers.virtual.simulation import Simulation
 from drivers.virtual.sitter import DEMO_SITTERS, Sitter
 from edge.alarms.sitter import SLUMP_TEXT
-from edge.clock import Clock, rfc3339
+from edge.clock import Clock, from_unix, rfc3339
 from edge.enrolment import timed_sittings
 from edge.learnt.people import People, Person
 from edge.messages.alarm import Alarm
@@ -33,6 +33,7 @@ ENROLMENT_SITTINGS, ENROLMENT_SITTING_S = 5, 30
 # A day: who sits, from which hour, for about how many minutes.
 SITTINGS = ((0, 8, 55), (1, 10, 40), (0, 11, 80), (1, 14, 65), (0, 16, 95), (1, 19, 85))
 SLUMP_CHANCE = 0.12
+PAUSE_CHANCE = 0.01  # in each minute
 
 
 def invent_past(state_dir: Path, place: str, clock: Clock) -> None:
@@ -115,6 +116,8 @@ class _Past:
                 "weight_kg": sitting.weight_kg,
             }
             add_minute(minute, self._connection)
+            if self._random.random() < PAUSE_CHANCE:
+                self._event("breathing_resumed", from_unix(start_unix), sitting, pause_s=14.0)
         if self._random.random() < SLUMP_CHANCE:
             self._slump(person, sitting, start + (end - start) * 0.8)
 
@@ -141,8 +144,9 @@ class _Past:
         )
         save_alarm(alarm, self._connection)
 
-    def _event(self, name: str, moment: datetime, sitting: Sitting) -> None:
-        message = Event(0.0, name).as_message() | {"id": uuid.uuid4().hex, "time": rfc3339(moment)}
+    def _event(self, name: str, moment: datetime, sitting: Sitting, **details: float) -> None:
+        stamp = {"id": uuid.uuid4().hex, "time": rfc3339(moment)}
+        message = Event(0.0, name, details).as_message() | stamp
         add_event(message, moment.timestamp(), sitting.id, self._connection)
 
 
