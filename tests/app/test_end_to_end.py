@@ -25,7 +25,7 @@ def test_acknowledging_a_slump_on_the_phone_silences_the_chair(
         expect(banner).to_contain_text("Slumping forward")
         wait_for(lambda: panel.buzzer_on)
         banner.get_by_role("link", name="lounge").click()
-        expect(main).to_contain_text("Slumped forward")
+        expect(main).to_contain_text("Not responding")
         banner.get_by_role("button", name="Acknowledge").click()
         expect(banner).to_be_empty()
 
