@@ -1,4 +1,7 @@
-"""The life cycle joined to the store and the contacts. The daemon has one, and so has the app."""
+"""Saves each change in an alarm, and pages it to the contacts. The daemon and the app each run one.
+
+The `board` and the `incidents` decide what happens to an alarm and when; this carries it out.
+"""
 
 import logging
 from collections.abc import Callable, Collection
@@ -21,7 +24,7 @@ from edge.settings import Settings
 from edge.settings.notify import by_name
 from edge.store.alarms import save_alarm, standing_alarms
 from edge.store.answers import AnswerCodes
-from edge.store.incidents import add_step, save_incident, unfinished_incidents
+from edge.store.incidents import add_step, find_incident, save_incident, unfinished_incidents
 from edge.store.writer import Store, Urgency
 from edge.threads import Guard
 from smartseat import SmartseatError
@@ -91,6 +94,20 @@ class AlarmCentre:
         """There are contacts, and none of them can be reached."""
         return bool(self.pagers) and all(pager.fault for pager in self.pagers)
 
+    def recover(self, copies: Collection[Incident]) -> None:
+        """Takes up those of the open incidents, kept elsewhere too, that the database has lost."""
+        for copy in copies:
+            stored = None
+            with suppress(SmartseatError):
+                stored = self._store.read(partial(find_incident, copy.id))
+            if self.incidents.get(copy.id) or (stored and not stored.is_open):
+                continue
+            log.warning("The database has lost incident %s. It goes on from its copy.", copy.id)
+            with self.guard.around(INCIDENTS):
+                self._store.write(partial(save_alarm, self.board.get(copy.id) or copy.alarm))
+                self._save_incident(copy)
+                self.incidents.restore([copy])
+
     def start(self) -> None:
         for pager in self.pagers:
             pager.courier.start()
@@ -159,9 +176,8 @@ class AlarmCentre:
             self.board.acknowledge(alarm_id, by)
 
     def _escalate_past_the_unreachable(self) -> set[str]:
-        """An urgent alarm moves on if anyone at its level is missing; a technical one, if all are.
-
-        Returns the ids of those alarms.
+        """Escalates an urgent alarm at once if any contact at its level cannot be reached, and a
+        technical one if none can. Returns the ids of those alarms.
         """
         hastened = set()
         for alarm in self.board.standing:

@@ -1,11 +1,11 @@
 """Follows each urgent alarm past its acknowledgement, which says only that somebody is going.
 
 If the cause lasts, or nobody closes an emergency whose end the chair cannot see, the alarm is put
-back on the board, unanswered and under the same id. Like the board, this touches nothing outside.
+back on the board, unanswered and under the same id. Like the board, this does no I/O.
 """
 
 from collections.abc import Callable, Collection
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from msgspec.structs import asdict, replace
@@ -18,6 +18,14 @@ from edge.settings.incidents import IncidentsSettings
 
 # Closing one of these means that the sitter has been found, and they may stay away all night.
 ABSENCES = ("left_chair", "not_back")
+# The kinds of alarm that each may have grown out of, as a fall does out of a slump.
+PRECURSORS = {
+    "possible_fall": ("slump", "unresponsive"),
+    "no_breathing": ("slump", "unresponsive"),
+    "unresponsive": ("slump",),
+}
+# A precursor was raised within the first of these before it, and had not cleared by the second.
+EPISODE, EPISODE_GAP = timedelta(minutes=15), timedelta(minutes=1)
 
 
 class _Deadline(NamedTuple):
@@ -57,7 +65,7 @@ class IncidentBook:
         return self._incidents.get(alarm_id)
 
     def restore(self, incidents: list[Incident]) -> None:
-        """Call after the board's. An alarm and its incident each stand in for the other if lost."""
+        """Call after the board's. If an alarm or its incident is lost, the other rebuilds it."""
         for incident in incidents:
             self._incidents[incident.id] = incident
             if incident.cleared_at is None and self._board.get(incident.id) is None:
@@ -85,16 +93,30 @@ class IncidentBook:
         return True
 
     def close(self, alarm_id: str, outcome: Outcome, note: str | None, by: str) -> bool:
-        """False if no such incident is open. Closing also answers its alarm."""
+        """False if no such incident is open. Closing also answers its alarm.
+
+        It closes the incidents that this one grew out of, too, but never a graver or a later one.
+        """
         incident = self._incidents.get(alarm_id)
         if incident is None or not incident.is_open:
             return False
         now = self._clock.now()
-        self._keep(replace(incident, outcome=outcome, note=note, closed_at=now, closed_by=by))
-        self._board.acknowledge(alarm_id, by)
-        self._news.append(("closed", alarm_id))
-        self._wait(incident)
+        for each in (*self.precursors(incident), incident):
+            self._keep(replace(each, outcome=outcome, note=note, closed_at=now, closed_by=by))
+            self._board.acknowledge(each.id, by)
+            self._news.append(("closed", each.id))
+            self._wait(each)
         return True
+
+    def precursors(self, incident: Incident) -> list[Incident]:
+        """The open incidents of the same episode that led up to this one."""
+        return [
+            earlier
+            for earlier in self.open
+            if earlier.kind in PRECURSORS.get(incident.kind, ())
+            and timedelta(0) <= incident.raised_at - earlier.raised_at <= EPISODE
+            and incident.raised_at - (earlier.cleared_at or incident.raised_at) <= EPISODE_GAP
+        ]
 
     def attribute(
         self, alarm_ids: Collection[str], name: str | None, person_id: str | None
@@ -122,7 +144,7 @@ class IncidentBook:
                 self._wait(alarm)
 
     def take_changes(self) -> list[Change]:
-        """Those that the board does not know of."""
+        """Responses and closings, which change an incident and not its alarm."""
         news, self._news = self._news, []
         return [Change(what, self._incidents[alarm_id].alarm) for what, alarm_id in news]
 
@@ -180,4 +202,4 @@ class IncidentBook:
             if not standing.needs_answer:
                 self._board.page_again(standing)
         elif incident and incident.cause == "unseen" and not self._board.page_again(incident.alarm):
-            self._wait(incident)  # a later fall is being paged, which does for both
+            self._wait(incident)  # a later fall is being paged, so try again after it

@@ -3,6 +3,7 @@
 Each part runs under a guard: if it raises, the rest carry on and a technical alarm names it.
 """
 
+import math
 import time
 from contextlib import ExitStack
 
@@ -22,7 +23,7 @@ from edge.mqtt.topics import Topic
 from edge.reading import Event, Reading, Reason
 from edge.sampling.live import LiveChair
 from edge.sampling.source import Source
-from edge.service import clip_recorder
+from edge.service import clip_recorder, incident_copy
 from edge.service.alarm_commands import AlarmCommands
 from edge.service.chair_commands import ChairCommands
 from edge.service.daily_review import DailyReview
@@ -74,7 +75,10 @@ class Daemon:
         self._link = Link(settings.mqtt, f"smartseat-{seat.id}", Topic.STATUS.of(seat.id))
         self._state = StateFolder(seat.state_dir)
         self._store = Store(seat.state_dir / DATABASE_NAME, clock, settings.store.batch_s)
-        prepare_restart(self._store, settings.incidents.lapse_s, clock.now())
+        lapse_s = settings.incidents.lapse_s
+        self._copy = incident_copy.IncidentCopy(seat.state_dir, lapse_s, clock)
+        # A recent copy shows that the chair was not off for long, whatever the history's dates say.
+        prepare_restart(self._store, math.inf if self._copy.found else lapse_s, clock.now())
         self._publisher = Publisher(self._link, seat.id, self._store, clock)
         self._monitor = Monitor(source.channels, settings, self._state.learnt)
 
@@ -91,9 +95,9 @@ class Daemon:
             for part in (self._store, self._link, self._publisher.courier, self._centre):
                 parts.callback(part.close)
             parts.callback(self._drain)
-            heartbeat = self._health.heartbeat
-            for helper in (self._clips, self._worker, self._state, self._sitter, heartbeat):
-                parts.callback(helper.close)
+            for writer in (self._copy, self._clips, self._worker, self._state, self._sitter):
+                parts.callback(writer.close)
+            parts.callback(self._health.heartbeat.close)
             parts.enter_context(self._guard.watching_threads())
             self._start()
             try:
@@ -111,6 +115,7 @@ class Daemon:
     def _set_up_alarms(self, panel: Panel, clock: Clock) -> None:
         settings, state, store = self._settings, self._state, self._store
         self._centre = centre = AlarmCentre(settings, store, clock, self._on_alarm_change)
+        centre.recover(self._copy.found)
         self._guard = centre.guard
         self._raiser = raiser = Raiser(centre.board, settings, lambda: state.limits, clock)
         self._sitter = SitterWatch(settings, self._monitor, centre, raiser, panel, clock)
@@ -157,8 +162,9 @@ class Daemon:
         for part in (self._link, self._publisher.courier, self._centre, self._state):
             part.start()
         self._sitter.start()
+        self._copy.thread.start()
         self._health.heartbeat.start()
-        if self._kind != "chips":  # it can wait, and a fast one would be over before anyone heard
+        if self._kind != "chips":  # a fast replay could be over before the broker has connected
             self._link.tried.wait(FIRST_CONNECTION_S)
         systemd.notify("READY=1")
 
@@ -190,6 +196,7 @@ class Daemon:
             **stuck,
             **self._sitter.software_faults,
             WATCHER: self._state.watcher.fault,
+            incident_copy.PART: self._copy.thread.fault,
         }
 
     def _read(self) -> Block | None:
@@ -208,7 +215,7 @@ class Daemon:
         with self._guard.around(MONITOR):
             for output in self._monitor.feed(block):
                 self._take(output)
-        # Without these two the chair is of no use, so the watchdog is left to restart it.
+        # While either of these fails the watchdog goes unfed, so systemd restarts the daemon.
         if self._guard.failing.isdisjoint((MONITOR, ALARMS)):
             with self._guard.around(HEALTH):
                 self._health.on_block(block)
@@ -265,6 +272,8 @@ class Daemon:
     def _announce(self) -> None:
         with self._guard.around(ALARMS):
             self._centre.tick()
+        with self._guard.around(incident_copy.PART):
+            self._copy.keep(self._centre.incidents.open)
         with self._guard.around("sounds the buzzer"):
             self._sitter.annunciator.show(self._centre.board)
         with self._guard.around(PUBLISHER):

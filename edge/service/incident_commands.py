@@ -42,18 +42,20 @@ class IncidentCommands:
         for closing in set(self.state.pending.closings) - self._taken:
             self._taken.add(closing)
             self.book.close(closing.alarm, closing.outcome, closing.note, closing.by)
-            self.worker.add(partial(self._strike_off, closing))
+            self.worker.add(partial(self._remove_pending, closing))
 
-    def _strike_off(self, closing: Close) -> None:
+    def _remove_pending(self, closing: Close) -> None:
         self.store.read(partial(find_incident, closing.alarm))  # waits until it has been saved
         self.state.change(PendingTasks, lambda pending: pending.closed(closing.alarm))
 
     def _close(self, command: Close) -> Outcome:
         known = self.book.get(command.alarm)
+        earlier = self.book.precursors(known) if known else []
         if known and self.book.close(known.id, command.outcome, command.note, command.by):
             rearms = known.cause == "lasting" and known.kind not in ABSENCES
             lasting = STILL_LASTING if rearms else ""
-            return Done(f"Closed as {OUTCOME_WORDS[command.outcome]}.{lasting}")
+            also = "".join(f" So is “{incident.title}”, which led to it." for incident in earlier)
+            return Done(f"Closed as {OUTCOME_WORDS[command.outcome]}.{also}{lasting}")
 
         def explain() -> Done:
             incident = known or self._stored(command.alarm)

@@ -13,9 +13,10 @@ from edge.clock import DAY_S
 from edge.messages.alarm import BUTTON
 from edge.settings import Settings
 from edge.settings.notify import NtfySettings
+from edge.store.alarms import standing_alarms
 from edge.store.backup import back_up
 from edge.store.restart import prepare_restart
-from edge.store.writer import Store
+from edge.store.writer import Store, Urgency
 from tests.support.alarms import a_cause, step
 from tests.support.clock import FakeClock
 from tests.support.push_servers import tap
@@ -104,6 +105,108 @@ def test_closing_ends_the_pages_and_tells_the_contacts_once(chair):
     assert chair.run(1300) == []
     assert "Closed as a false alarm by Ben" in chair.last_push
     assert (len(chair.ntfy.received), chair.board.standing, chair.book.open) == (2, [], [])
+
+
+def test_saying_that_one_is_going_lengthens_the_wait_once_and_across_a_restart(chair):
+    fall = chair.answered(FALL, by=BUTTON)
+    assert "Nobody has said that they are going" in chair.last_push
+    chair.run(100)
+    assert [chair.book.respond(fall, by) for by in ("Ben", "Ola")] == [True, False]
+    assert chair.run(300) == []
+    assert "Ben answered at" in chair.last_push
+    chair.restart()
+    assert chair.run(300) == [(300, "Ola")]
+
+
+def test_an_incident_is_closed_once(chair):
+    fall = chair.answered(FALL)
+    closed = [chair.book.close(each, "real", None, "Ben") for each in (fall, fall, "unknown")]
+    assert closed == [True, False, False]
+    chair.run()
+    assert chair.book.get(fall) is None
+
+
+def test_an_earlier_fall_is_paged_again_once_a_later_one_is_closed(chair):
+    first = chair.answered(FALL)
+    chair.run(590)
+    chair.run(cause=FALL)
+    chair.run(20)
+    chair.book.close(chair.board.standing[0].id, "false", None, "Ben")
+    assert chair.run(600)
+    assert chair.board.standing[0].id == first
+
+
+@pytest.mark.parametrize("table", ["alarms", "incidents"])
+def test_an_alarm_and_its_incident_each_rebuild_the_other(chair, table):
+    chair.run(cause=SLUMP)
+    chair.store.write(lambda connection: connection.execute(f"DELETE FROM {table}"))
+    chair.restart()
+    assert [(i.cause, i.responder) for i in chair.book.open] == [("lasting", None)]
+    assert chair.run(60) == [(60, "Ola")]
+
+
+def test_a_database_that_is_deleted_is_given_what_stands(chair):
+    slump = chair.answered(SLUMP)
+    fall = chair.answered(FALL)
+    chair.store.read(standing_alarms)
+    for path in chair.folder.iterdir():
+        path.unlink()
+    chair.store.write(lambda _: None, Urgency.SYNCED).wait()
+    chair.run()
+    assert [alarm.id for alarm in chair.store.read(standing_alarms)] == [slump]
+    chair.restart()
+    assert {incident.id for incident in chair.book.open} == {slump, fall}
+
+
+def test_a_slump_that_was_never_paged_is_no_incident_and_one_that_ended_comes_last(chair):
+    chair.answered(a_cause("slump", page_in_s=20))
+    chair.board.end("slump")
+    assert (chair.run(700), chair.book.open) == ([], [])
+    chair.answered(FALL)
+    chair.run(cause=SLUMP)
+    chair.board.end("slump")
+    chair.run()
+    assert [incident.cause for incident in chair.book.open] == ["unseen", "ended"]
+
+
+def slump_then(chair, cause, gap_s=0):
+    """Returns the ids of a slump and of what followed it."""
+    chair.run(cause=SLUMP)
+    if not cause.active:
+        chair.board.end("slump")
+    chair.run(gap_s)
+    chair.clock.advance(1)
+    chair.run(cause=cause)
+    return [incident.id for incident in sorted(chair.book.open, key=lambda i: i.raised_at)]
+
+
+@pytest.mark.parametrize("graver", [FALL, a_cause("no_breathing", latching=True)])
+def test_closing_an_emergency_closes_the_slump_that_led_to_it(chair, graver):
+    _, later = slump_then(chair, graver)
+    chair.book.close(later, "real", None, "Ben")
+    assert (chair.run(590), chair.book.open) == ([], [])
+
+
+def test_closing_a_slump_leaves_the_fall_that_followed_it(chair):
+    slump, fall = slump_then(chair, FALL)
+    chair.book.close(slump, "false", None, "Ben")
+    assert [incident.id for incident in chair.book.open] == [fall]
+    assert chair.run(60) == [(60, "Ola")]
+
+
+@pytest.mark.parametrize(("later", "gap_s"), [(FALL, 70), (a_cause("no_breathing"), 910)])
+def test_a_slump_of_another_episode_stays_open(chair, later, gap_s):
+    slump, other = slump_then(chair, later, gap_s)
+    chair.book.close(other, "real", None, "Ben")
+    assert [incident.id for incident in chair.book.open] == [slump]
+
+
+def test_closing_a_fall_leaves_a_slump_that_came_after_it(chair):
+    fall = chair.answered(FALL)
+    chair.clock.advance(30)
+    chair.run(cause=SLUMP)
+    chair.book.close(fall, "real", None, "Ben")
+    assert [incident.kind for incident in chair.book.open] == ["slump"]
 
 
 @pytest.mark.parametrize("cause", [FALL, SLUMP])
@@ -310,8 +413,10 @@ class NeverForgotten(RuleBasedStateMachine):
     @rule()
     def close(self):
         for incident in self.book.open[:1]:
+            led_to_it = self.book.precursors(incident)
+            assert all(i.kind == "slump" != incident.kind for i in led_to_it)
             self.book.close(incident.id, "real", None, "Ola")
-            self.closed.add(incident.id)
+            self.closed |= {i.id for i in (incident, *led_to_it)}
 
     @rule(seconds=st.sampled_from([0, 120]))
     def pause(self, seconds):

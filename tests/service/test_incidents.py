@@ -163,12 +163,20 @@ def test_retention_takes_a_closed_incident_and_its_clip_but_no_open_one(seat, cl
     seat.start([SitDown(2, SITTER_A), Slump(20, 15, "fall", hold_s=25)], clock=clock)
     seat.play_until(80)
     slump, fall = open_incident(seat, "slump")["id"], open_incident(seat)["id"]
-    seat.ask("close", alarm=fall, outcome="real")
+    seat.ask("close", alarm=slump, outcome="real")
     seat.stop()
     clock.jump_wall(500 * 86_400)
     seat.start(clock=clock)
-    wait_for(lambda: clips(seat) == [f"{slump}.json.gz"])
-    assert not seat.ask("incident", alarm=fall)["ok"]
+    wait_for(lambda: clips(seat) == [f"{fall}.json.gz"])
+    assert not seat.ask("incident", alarm=slump)["ok"]
+
+
+def test_closing_a_fall_says_that_its_slump_is_closed_too(seat):
+    seat.start([SitDown(2, SITTER_A), Slump(20, 15, "fall", hold_s=25)])
+    seat.play_until(80)
+    reply = seat.ask("close", alarm=open_incident(seat)["id"], outcome="real")
+    assert "So is “Slumping forward”" in reply["message"]
+    wait_for(lambda: seat.standing["incidents"] == [])
 
 
 def test_a_slump_that_is_never_paged_leaves_no_clip(seat):
