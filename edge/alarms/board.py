@@ -1,4 +1,4 @@
-"""The life cycle of alarms: raised, paged, acknowledged, cleared. It touches nothing outside."""
+"""The life cycle of alarms: raised, paged, acknowledged, cleared. It does no I/O."""
 
 import math
 import uuid
@@ -19,7 +19,7 @@ PATIENCE: dict[Priority, float] = {"high": 1, "medium": 3, "technical": 30, "low
 # After this many repeats nobody is near a phone, and the push service's daily quota matters more.
 QUICK_REPEATS = 10
 SLOWDOWN = 10
-# After a restart, time to read an answer that was given meanwhile.
+# After a restart, escalation waits this long for any acknowledgement given meanwhile to be read.
 CATCH_UP_S = 10.0
 
 What = Literal[
@@ -30,13 +30,13 @@ What = Literal[
     "reminded",  # paged again after an acknowledgement
     "cleared",
     "updated",
-    "responding",  # this and the next happen to its incident
+    "responding",  # `responding` and `closed` come from its incident
     "closed",
 ]
 
 
 class Cause(msgspec.Struct, frozen=True, kw_only=True):
-    """Why an alarm should stand. Its fields but the last become the alarm's."""
+    """Why an alarm should stand. Every field but `page_in_s` is copied to the alarm."""
 
     kind: str
     subject: str | None = None
@@ -164,7 +164,7 @@ class AlarmBoard:
     def page_again(self, alarm: Alarm) -> bool:
         """Makes an answered alarm, even a cleared one, need an answer again.
 
-        The first time it goes to those who had it, and after that one level further each time.
+        The first time it goes to the same level as before, and after that one level further.
         False if another alarm stands for the same cause.
         """
         if (other := self._find(alarm.kind, alarm.subject)) and other.alarm.id != alarm.id:
@@ -222,17 +222,17 @@ class AlarmBoard:
                 self._update(entry, "updated", person=None, person_id=None)
 
     def take_changes(self) -> list[Change]:
-        """Also does whatever has fallen due."""
+        """First escalates and repeats the alarms that are due, and ends a pause that is over."""
         now_s = self._clock.monotonic_s()
         if self.pause and now_s >= self.pause.ends_s:
             self.pause = None
         for entry in self._entries.values():
             if entry.alarm.needs_answer and not self.is_silenced(entry.alarm):
-                self._chase(entry, now_s)
+                self._page_if_due(entry, now_s)
         changes, self._changes = self._changes, []
         return changes
 
-    def _chase(self, entry: _Entry, now_s: float) -> None:
+    def _page_if_due(self, entry: _Entry, now_s: float) -> None:
         levels = self._levels[entry.alarm.priority]
         if now_s >= entry.next_level_s and entry.alarm.level < levels[-1]:
             level = next(level for level in levels if level > entry.alarm.level)
@@ -254,9 +254,9 @@ class AlarmBoard:
         entry.next_repeat_s = self._clock.monotonic_s() + wait_s - age_s % wait_s
 
     def _resume_schedule(self, entry: _Entry) -> None:
-        """Counts from the raising, or a daemon that keeps restarting would never chase anybody.
+        """Counts from when it was raised, or a daemon that keeps restarting would never repeat it.
 
-        Only the wall clock spans a restart. At its worst, it makes the waits begin afresh.
+        That needs the wall clock. If it has jumped, no wait is longer than a whole one.
         """
         alarm, patience = entry.alarm, PATIENCE[entry.alarm.priority]
         since = alarm.reminded_at or alarm.raised_at

@@ -57,11 +57,11 @@ class AlarmCentre:
         self._clock = clock
         self._store = store
         self._on_change = on_change
-        self._handed_over: SimpleQueue[tuple[Callable[[], object], Future[None]]] = SimpleQueue()
+        self._queued_calls: SimpleQueue[tuple[Callable[[], object], Future[None]]] = SimpleQueue()
         self._fresh_starts = store.fresh_starts
         self._link = settings.app.url
         self._codes = AnswerCodes(store)
-        self._stand_ins: dict[str, list[Pager]] = {}  # by the id of an alarm about a contact
+        self._fallbacks: dict[str, list[Pager]] = {}  # extra recipients, by the alarm's id
         contacts = by_name(settings.notify)
         self.pagers = [
             Pager(name, contacts[name], channel, store, clock)
@@ -115,19 +115,19 @@ class AlarmCentre:
             poller.thread.start()
 
     def soon(self, action: Callable[..., object], *arguments: object) -> Future[None]:
-        """How other threads reach the board: the next `tick` makes the call.
+        """Queues a call for the next `tick`, which is how other threads reach the board.
 
-        What the caller writes to the store once it is done comes after what that tick wrote.
+        Once the future is done, the caller's writes to the store come after that tick's.
         """
         done: Future[None] = Future()
-        self._handed_over.put((partial(action, *arguments), done))
+        self._queued_calls.put((partial(action, *arguments), done))
         return done
 
     def tick(self) -> None:
         """Saves and pushes what has changed or fallen due. Call it a few times a second."""
         with self._store.together():
-            while not self._handed_over.empty():
-                action, done = self._handed_over.get()
+            while not self._queued_calls.empty():
+                action, done = self._queued_calls.get()
                 with self.guard.around("takes answers and button presses"):
                     action()
                 done.set_result(None)
@@ -179,7 +179,7 @@ class AlarmCentre:
         """Escalates an urgent alarm at once if any contact at its level cannot be reached, and a
         technical one if none can. Returns the ids of those alarms.
         """
-        hastened = set()
+        escalated_early = set()
         for alarm in self.board.standing:
             if not alarm.needs_answer or alarm.priority == "low":
                 continue
@@ -189,50 +189,50 @@ class AlarmCentre:
             faults = [pager.fault for pager in at_level]
             if any(faults) and (alarm.priority != "technical" or all(faults)):
                 self.board.escalate_now(alarm.id)
-                hastened.add(alarm.id)
-        return hastened
+                escalated_early.add(alarm.id)
+        return escalated_early
 
     def _recipients(self, alarm: Alarm) -> list[Pager]:
-        stand_ins = self._stand_ins.get(alarm.id, [])
-        return [pager for pager in self.pagers if pager.covers(alarm) or pager in stand_ins]
+        fallbacks = self._fallbacks.get(alarm.id, [])
+        return [pager for pager in self.pagers if pager.covers(alarm) or pager in fallbacks]
 
-    def _find_stand_ins(self, alarm: Alarm) -> None:
+    def _find_fallbacks(self, alarm: Alarm) -> None:
         """Somebody must hear of a broken contact, even if they asked for urgent alarms only."""
         reachable = [pager for pager in self.pagers if not pager.fault]
         if reachable and not any(pager.contact.takes(alarm.priority) for pager in reachable):
             level = min(pager.contact.level for pager in reachable)
-            self._stand_ins[alarm.id] = [p for p in reachable if p.contact.level == level]
+            self._fallbacks[alarm.id] = [p for p in reachable if p.contact.level == level]
 
     def _pass_on_changes(self) -> None:
         """Each step is guarded on its own, so that no failure in another can lose a page."""
         with self.guard.around(INCIDENTS):
-            self.incidents.chase()
-        hastened = self._escalate_past_the_unreachable()
+            self.incidents.page_overdue()
+        escalated_early = self._escalate_past_the_unreachable()
         for change in self.board.take_changes():
             if self._keep_incidents:
                 with self.guard.around(INCIDENTS):
                     self.incidents.follow(change)
-            self._pass_on(change, change.alarm.id in hastened)
+            self._pass_on(change, change.alarm.id in escalated_early)
         with self.guard.around(INCIDENTS):
             for change in self.incidents.take_changes():
-                self._pass_on(change, hastened=False)
+                self._pass_on(change, escalated_early=False)
             self.incidents.drop_finished()
 
-    def _pass_on(self, change: Change, hastened: bool) -> None:
+    def _pass_on(self, change: Change, escalated_early: bool) -> None:
         what, alarm = change
         if what != "updated":
             log.info("Alarm %s %s: %s (%s)", alarm.id, what, alarm.title, alarm.priority)
         if alarm.kind == CONTACT_FAULT and alarm.level and alarm.needs_answer:
-            self._find_stand_ins(alarm)
+            self._find_fallbacks(alarm)
         with self.guard.around("saves alarms"):
             self._save(change)
         with self.guard.around("publishes alarms"):
             self._on_change(change)
         if self._is_worth_pushing(change):
-            self._push(change, hastened)
+            self._push(change, escalated_early)
         if not alarm.needs_answer:
             self._codes.retire(alarm.id)
-            self._stand_ins.pop(alarm.id, None)
+            self._fallbacks.pop(alarm.id, None)
 
     def _save(self, change: Change) -> None:
         what, alarm = change
@@ -249,14 +249,14 @@ class AlarmCentre:
             step = Step(time=self._clock.now(), what=what, by=by.get(what), to=to)
             self._store.write(partial(add_step, alarm.id, step))
 
-    def _push(self, change: Change, hastened: bool) -> None:
+    def _push(self, change: Change, escalated_early: bool) -> None:
         what, alarm = change
         recipients = self._recipients(alarm)
         missing = [p.name for p in recipients if p.fault and alarm.kind != CONTACT_FAULT]
         standing, incident = self.board.standing, self.incidents.get(alarm.id)
         for pager in recipients:
             had_it = what == "paged" and pager.contact.level < alarm.level
-            if had_it and hastened:
+            if had_it and escalated_early:
                 continue  # the usual wait has not passed, so a repeat is not due
             with self.guard.around(f"pages {pager.name}"):
                 others = [name for name in missing if name != pager.name]

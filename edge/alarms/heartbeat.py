@@ -36,7 +36,7 @@ class Heartbeat:
 
     @property
     def fault(self) -> str | None:
-        """Only what the service cannot report itself, since it may never have heard from us."""
+        """A wrong setting or a dead thread. An outage is left for the service to report."""
         cause = self._thread.fault or self._mistake
         return cause and f"The heartbeat is not being sent, so a power cut may go unseen. {cause}"
 

@@ -36,7 +36,7 @@ class _Deadline(NamedTuple):
 
 
 class IncidentBook:
-    """Call `chase` before taking the board's changes, and `follow` with each of them."""
+    """Call `page_overdue` before taking the board's changes, and `follow` with each of them."""
 
     def __init__(
         self,
@@ -51,7 +51,7 @@ class IncidentBook:
         self._save = save
         self._incidents: dict[str, Incident] = {}  # open, or closed while their alarm stands
         self._deadlines: dict[str, _Deadline] = {}  # by alarm, once it has been answered
-        self._news: list[tuple[What, str]] = []
+        self._changes: list[tuple[What, str]] = []
         self._sampled_s = 0.0
         self._last_t: float | None = None
 
@@ -72,10 +72,10 @@ class IncidentBook:
                 self._board.restore(incident.alarm)
         urgent = [alarm for alarm in self._board.standing if alarm.priority == "high"]
         for alarm in urgent:
-            self._mirror(alarm)
+            self._update_from(alarm)
         for alarm in (*urgent, *self.open):
             if alarm.acknowledged_at:
-                self._wait(alarm, since=self._answered_at(alarm))
+                self._set_deadline(alarm, since=self._answered_at(alarm))
 
     def on_sample_time(self, t: float) -> None:
         if self._last_t is not None:
@@ -88,8 +88,8 @@ class IncidentBook:
         if incident.responder:
             return False
         self._keep(replace(incident, responder=by, responding_since=self._clock.now()))
-        self._news.append(("responding", alarm_id))
-        self._wait(incident)
+        self._changes.append(("responding", alarm_id))
+        self._set_deadline(incident)
         return True
 
     def close(self, alarm_id: str, outcome: Outcome, note: str | None, by: str) -> bool:
@@ -104,8 +104,8 @@ class IncidentBook:
         for each in (*self.precursors(incident), incident):
             self._keep(replace(each, outcome=outcome, note=note, closed_at=now, closed_by=by))
             self._board.acknowledge(each.id, by)
-            self._news.append(("closed", each.id))
-            self._wait(each)
+            self._changes.append(("closed", each.id))
+            self._set_deadline(each)
         return True
 
     def precursors(self, incident: Incident) -> list[Incident]:
@@ -128,32 +128,32 @@ class IncidentBook:
         for incident in self._incidents.values():
             self._save(incident)
 
-    def chase(self) -> None:
+    def page_overdue(self) -> None:
         now_s = self._clock.monotonic_s()
         for alarm_id, deadline in list(self._deadlines.items()):
             due = now_s >= deadline.monotonic_s or self._sampled_s >= deadline.sampled_s
             if due and not self._board.pauses_emergency(alarm_id):
                 del self._deadlines[alarm_id]
-                self._fall_due(self._board.get(alarm_id), self._incidents.get(alarm_id))
+                self._on_deadline(self._board.get(alarm_id), self._incidents.get(alarm_id))
 
     def follow(self, change: Change) -> None:
         what, alarm = change
         if alarm.priority == "high":
-            self._mirror(alarm, answered=what == "acknowledged")
+            self._update_from(alarm, answered=what == "acknowledged")
             if what == "acknowledged":
-                self._wait(alarm)
+                self._set_deadline(alarm)
 
     def take_changes(self) -> list[Change]:
         """Responses and closings, which change an incident and not its alarm."""
-        news, self._news = self._news, []
-        return [Change(what, self._incidents[alarm_id].alarm) for what, alarm_id in news]
+        changes, self._changes = self._changes, []
+        return [Change(what, self._incidents[alarm_id].alarm) for what, alarm_id in changes]
 
     def drop_finished(self) -> None:
         """Call once every change has been passed on."""
         for incident in [i for i in self._incidents.values() if i.cleared_at and not i.is_open]:
             del self._incidents[incident.id]
 
-    def _mirror(self, alarm: Alarm, answered: bool = False) -> None:
+    def _update_from(self, alarm: Alarm, answered: bool = False) -> None:
         incident = self._incidents.get(alarm.id)
         if incident is None:
             # A fall that is answered before its delayed page would otherwise leave no trace.
@@ -179,7 +179,7 @@ class IncidentBook:
             moments += [incident.responding_since, incident.closed_at]
         return max(filter(None, moments))
 
-    def _wait(self, alarm: Alarm, since: datetime | None = None) -> None:
+    def _set_deadline(self, alarm: Alarm, since: datetime | None = None) -> None:
         """`since` is for a wait that began before a restart, which only the wall clock spans."""
         incident = self._incidents.get(alarm.id)
         if incident and not incident.is_open:
@@ -194,7 +194,7 @@ class IncidentBook:
         now_s = self._clock.monotonic_s()
         self._deadlines[alarm.id] = _Deadline(now_s + wait_s, self._sampled_s + wait_s)
 
-    def _fall_due(self, standing: Alarm | None, incident: Incident | None) -> None:
+    def _on_deadline(self, standing: Alarm | None, incident: Incident | None) -> None:
         if incident and not incident.is_open:
             if standing and standing.kind not in ABSENCES:
                 self._board.dismiss(standing.id)  # a cause that lasts now raises a new alarm
@@ -202,4 +202,4 @@ class IncidentBook:
             if not standing.needs_answer:
                 self._board.page_again(standing)
         elif incident and incident.cause == "unseen" and not self._board.page_again(incident.alarm):
-            self._wait(incident)  # a later fall is being paged, so try again after it
+            self._set_deadline(incident)  # a later fall is being paged, so try again after it

@@ -1,6 +1,6 @@
 """Applies the rule in force for each kind of alarm: on or off, its hours, and its delay."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import NamedTuple
 
 import msgspec
@@ -14,8 +14,6 @@ from edge.settings import Settings
 
 # A value that has been missing for this long no longer counts towards an alarm.
 FORGET_S = 60.0
-# A part that comes and goes makes one alarm, and so does a fault that spans a restart.
-CLEAR_S = 10.0
 
 
 class Who(NamedTuple):
@@ -27,6 +25,8 @@ NOBODY = Who()
 
 
 class Raiser:
+    """Turns a finding into a cause on the board, under the rule for its kind and its sitter."""
+
     def __init__(
         self, board: AlarmBoard, settings: Settings, limits: Callable[[], AlarmLimits], clock: Clock
     ) -> None:
@@ -107,7 +107,7 @@ class Raiser:
 
 
 class Sustained(msgspec.Struct):
-    """Time for which the condition holds counts up, and time for which it does not counts down.
+    """A delay that counts up while a condition holds, and down while it does not.
 
     So a value that hovers about its limit raises nothing, and one stray value resets nothing.
     """
@@ -133,29 +133,3 @@ class Sustained(msgspec.Struct):
         over = self.free_s >= self.clear_s
         self.held_s = 0.0 if over else max(0.0, self.held_s - step_s)
         return False if over else None
-
-
-class EquipmentRules:
-    """The technical alarms. Their delays run on the monotonic clock, as samples may stop."""
-
-    def __init__(self, raiser: Raiser, clock: Clock) -> None:
-        self._raiser = raiser
-        self._clock = clock
-        self._checked_s: dict[str, float] = {}
-        self._timers: dict[tuple[str, str], Sustained] = {}
-
-    def check(self, kind: str, faults: Mapping[str, str | None]) -> None:
-        """`faults` has the text of each part's fault. A part that is left out has none."""
-        now_s = self._clock.monotonic_s()
-        elapsed_s, self._checked_s[kind] = now_s - self._checked_s.get(kind, now_s), now_s
-        failing = {(kind, part) for part, fault in faults.items() if fault}
-        standing = {(a.kind, a.subject or "") for a in self._raiser.board.standing if a.active}
-        for key in sorted(key for key in {*failing, *standing, *self._timers} if key[0] == kind):
-            part = key[1]
-            step_s = elapsed_s if key in self._timers else 0.0
-            timer = self._timers.setdefault(key, Sustained(CLEAR_S))
-            delay_s = self._raiser.rules()[kind].delay_s
-            lasting = timer.update(key in failing, step_s, delay_s)
-            self._raiser.report(kind, lasting, faults.get(part) or "", subject=part)
-            if lasting is False:
-                del self._timers[key]

@@ -9,9 +9,9 @@ from msgspec.structs import replace
 from edge.alarms import heartbeat
 from edge.alarms.board import Cause
 from edge.alarms.centre import CONTACT_FAULT, AlarmCentre
+from edge.alarms.equipment import EquipmentRules, StorageRules
 from edge.alarms.limits import AlarmLimits
-from edge.alarms.rules import EquipmentRules, Raiser
-from edge.alarms.storage import StorageRules
+from edge.alarms.rules import Raiser
 from edge.app.seat import Seat
 from edge.app.seats import Seats
 from edge.clock import DAY_S, Clock

@@ -101,7 +101,7 @@ class ClipRecorder:
 
     def _write(self, alarm_id: str) -> None:
         if (cut := self._unsaved.get(alarm_id)) is None:
-            return  # an earlier task found this cut already in place of its own
+            return  # an earlier task has already saved the latest cut
         try:
             self.folder.save(alarm_id, cut.clip())
             if self._keep_raw:

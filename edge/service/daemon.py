@@ -11,7 +11,8 @@ from drivers.panel import Panel
 from edge import systemd
 from edge.alarms.board import Change
 from edge.alarms.centre import AlarmCentre
-from edge.alarms.rules import EquipmentRules, Raiser
+from edge.alarms.equipment import EquipmentRules
+from edge.alarms.rules import Raiser
 from edge.clock import Clock
 from edge.messages.alarm_kinds import KINDS
 from edge.messages.payloads import SourceKind, Standing
@@ -29,9 +30,8 @@ from edge.service.chair_commands import ChairCommands
 from edge.service.daily_review import DailyReview
 from edge.service.dispatcher import CommandDispatcher
 from edge.service.health import HealthCheck
-from edge.service.history_commands import HistoryCommands
 from edge.service.incident_commands import IncidentCommands
-from edge.service.people_commands import PeopleCommands
+from edge.service.people_commands import HistoryCommands, PeopleCommands
 from edge.service.profiles import ProfileUpdater
 from edge.service.sitter import SitterWatch
 from edge.service.state import WATCHER, StateFolder

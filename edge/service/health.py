@@ -1,4 +1,4 @@
-"""The daemon's watch over itself: its health, the technical alarms, the watchdog and pruning.
+"""Publishes the daemon's health, raises the technical alarms, feeds the watchdog and prunes.
 
 It also decides whether the chair works well enough to send its heartbeat.
 """
@@ -12,8 +12,8 @@ from importlib.metadata import version
 from edge import systemd
 from edge.alarms import heartbeat
 from edge.alarms.centre import CONTACT_FAULT, AlarmCentre
-from edge.alarms.rules import EquipmentRules, Raiser
-from edge.alarms.storage import StorageRules
+from edge.alarms.equipment import EquipmentRules, StorageRules
+from edge.alarms.rules import Raiser
 from edge.clock import DAY_S, Clock
 from edge.messages.payloads import Health, SourceKind
 from edge.mqtt.publisher import Publisher

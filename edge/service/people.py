@@ -28,7 +28,7 @@ def add_person(state: StateFolder, name: str, weight_kg: float | None) -> Person
 
 
 def remove_person(state: StateFolder, person: Person) -> None:
-    """Erases all but their history. The daemon sees to their finger, and to what it holds."""
+    """Erases all but their history. The daemon erases their fingerprint and its own memory."""
     state.change(PendingTasks, lambda pending: pending.removing(person))
     state.change(Cuffs, lambda cuffs: cuffs.without(person.id))
     state.change(AlarmLimits, lambda limits: limits.without(person.id))

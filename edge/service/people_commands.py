@@ -1,25 +1,30 @@
-"""The commands about people: list, enrol, rename, remove and correct."""
+"""The commands about people (list, enrol, rename, remove, correct) and their history."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import partial
 
 import msgspec
 
 from edge.alarms.centre import AlarmCentre
+from edge.care.days import care_days
 from edge.clock import Clock
 from edge.learnt.people import People, Person, Traits
-from edge.messages.commands import Correct, Enrol, ListPeople, Remove, Rename
+from edge.messages.commands import Care, Correct, Enrol, History, ListPeople, Remove, Rename
 from edge.sampling.live import LiveChair
 from edge.service.dispatcher import CommandDispatcher, Done, Outcome, awaited
 from edge.service.pending import PendingTasks
 from edge.service.people import add_person, erase_history, people_results, remove_person
 from edge.service.state import StateFolder
 from edge.sitting.identity import Identity
+from edge.store.history import read_history
 from edge.store.persons import alarms_of, find_sitting, reassign
 from edge.store.recorder import Recorder
 from edge.store.rows import fingerprint
 from edge.store.writer import Store, Urgency
 from smartseat import SmartseatError
+
+FIRST_YEAR = 1970
 
 
 @dataclass
@@ -112,3 +117,29 @@ class PeopleCommands:
 def _retaught(traits: Traits, person: Person | None, people: People) -> People:
     people = people.unlearn(traits)
     return people.enrol(person.id, traits) if person else people
+
+
+@dataclass
+class HistoryCommands:
+    recorder: Recorder
+    store: Store
+    clock: Clock
+
+    def register(self, dispatcher: CommandDispatcher) -> None:
+        dispatcher.handle(History, self._history)
+        dispatcher.handle(Care, self._care)
+
+    def _history(self, command: History) -> Outcome:
+        end = command.end or self.clock.now()
+        if min(end.year, (command.start or end).year) < FIRST_YEAR:
+            raise SmartseatError(f"The history begins in {FIRST_YEAR} at the earliest.")
+        start = command.start or end - timedelta(days=1)
+        self.recorder.flush()
+        query = partial(read_history, start, end, command.bucket_s, command.person_id)
+        return lambda: Done("Here is the history.", self.store.read(query))
+
+    def _care(self, command: Care) -> Outcome:
+        today = self.clock.now().astimezone().date()
+        self.recorder.flush()
+        query = partial(care_days, command.person_id, today - timedelta(command.days - 1), today)
+        return lambda: Done("Here are the days.", self.store.read(query))

@@ -39,7 +39,7 @@ class ProfileUpdater:
 
     def __post_init__(self) -> None:
         self._forgotten: set[str] = set()
-        self._enrolling: str | None = None  # whose the present sitting is, if it enrols somebody
+        self._enrolling: str | None = None  # the id of the person whom this sitting enrols
         self._waking_bpm: list[float] = []
         self._erase_at_s = -math.inf
 
@@ -55,7 +55,7 @@ class ProfileUpdater:
         elif event.event == "stood_up":
             self._enrolling = None
             if self.identity.is_sure and (person_id := self.identity.person_id):
-                learn = partial(_followed, person_id, self.identity.sitting, self._waking_bpm)
+                learn = partial(_with_sitting, person_id, self.identity.sitting, self._waking_bpm)
                 self.worker.add(partial(self.state.change, People, learn))
 
     def on_reading(self, reading: Reading) -> None:
@@ -99,7 +99,7 @@ class ProfileUpdater:
             self.worker.add(lambda: self.state.change(PendingTasks, lambda e: e.erased_slot(slot)))
 
 
-def _followed(
+def _with_sitting(
     person_id: str, traits: Traits | None, waking_bpm: list[float], people: People
 ) -> People:
     people = people.follow(person_id, traits, sure=True)

@@ -391,7 +391,7 @@ class NeverForgotten(RuleBasedStateMachine):
             self.board.begin(a_cause("slump", page_in_s=10))
         else:
             self.board.end("slump")
-        self.book.chase()
+        self.book.page_overdue()
         for change in self.board.take_changes():
             self.book.follow(change)
             self.paged |= {change.alarm.id} if change.alarm.level else set()

@@ -4,8 +4,9 @@ import msgspec
 import pytest
 
 from edge.alarms.board import AlarmBoard
+from edge.alarms.equipment import EquipmentRules
 from edge.alarms.limits import AlarmLimits
-from edge.alarms.rules import EquipmentRules, Raiser
+from edge.alarms.rules import Raiser
 from edge.alarms.sitter import SitterRules
 from edge.messages.alarm_kinds import Rule, RuleChange
 from edge.reading import Event, Reading, Reason

@@ -32,7 +32,7 @@ class _Posted(msgspec.Struct):
 
 
 class Quota:
-    """A server's messages of the last day. The last few are kept for new and for grave alarms."""
+    """A server's messages of the last day. Near its quota, lesser alarms are not repeated."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
@@ -41,7 +41,7 @@ class Quota:
     def count(self, topic: str, page: Page) -> None:
         self._sent.append((self._clock.monotonic_s(), topic, page.id))
 
-    def can_spare(self, topic: str, page: Page) -> bool:
+    def should_skip(self, topic: str, page: Page) -> bool:
         sent = list(self._sent)  # other contacts' threads add to it
         if not page.repeat or page.priority == "high" or len(sent) < SPARING_AFTER:
             return False
@@ -68,7 +68,7 @@ class Ntfy(TwoWayChannel):
 
     def send(self, page: Page) -> None:
         topic = self._settings.topic
-        if self._quota.can_spare(topic, page):
+        if self._quota.should_skip(topic, page):
             return
         message: dict[str, object] = {
             "topic": topic,
@@ -91,7 +91,7 @@ class Ntfy(TwoWayChannel):
         self._quota.count(topic, page)
 
     def answers(self, codes: Collection[str], group: Sequence[Self]) -> dict[str, Self]:
-        # No code is used twice, so the server's whole cache can be read, and no place is kept.
+        # No code is used twice, so the server's whole cache can be read, with no cursor.
         by_topic = {channel._settings.answer_topic: channel for channel in reversed(group)}
         url = f"{self.server}/{','.join(sorted(by_topic))}/json?poll=1&since=all"
         answered: dict[str, Self] = {}

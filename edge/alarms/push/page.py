@@ -69,8 +69,8 @@ def alarm_page(
         lines += _open_lines(incident)
     if unreachable and alarm.needs_answer:
         lines.append(f"Alerts are not reaching {', '.join(unreachable)}.")
-    grave = [a for a in standing if a.priority == "high" and a.place == alarm.place]
-    if not alarm.needs_answer and (waiting := [a for a in grave if a.needs_answer]):
+    urgent = [a for a in standing if a.priority == "high" and a.place == alarm.place]
+    if not alarm.needs_answer and (waiting := [a for a in urgent if a.needs_answer]):
         # A slump that ends in a fall must not leave an all-clear at the top of the screen.
         lines.insert(0, f"{title}.")
         title = f"Still unanswered. {waiting[0].title}: {who_and_where}"
