@@ -1,181 +1,97 @@
-"""Kills the daemon, restarts the broker, refuses pushes and jumps the wall clock, at random, while
-a simulated sitter falls again and again. Then it checks that every alarm arrived.
+"""Plays emergencies as samples through the daemon, while five faults strike during each.
+
+The faults are kills, flipped bits, broken contacts, broker outages, clock jumps, a stage that
+raises, a dead store thread and a full disk; `benchmarks/faults/trial.py` has each. Some of the
+emergencies are acknowledged, and none is closed. So each must reach a contact's server, and must
+do so again after the last fault.
 
     python -m benchmarks.fault_campaign [FAULTS] [SEED]
 """
 
-import json
 import random
-import re
-import signal
+import statistics
 import sys
 import tempfile
-import time
 from collections import Counter
-from contextlib import ExitStack, closing, suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
 import click
 
-from drivers.virtual.actions import SitDown, Slump
-from drivers.virtual.sitter import SITTER_A
-from edge.mqtt.broker import PrivateBroker
-from edge.store.alarms import alarms_between
-from edge.store.schema import connect
-from tests.support.mqtt import Listener
-from tests.support.push_servers import WebhookServer
-from tests.support.seat import record, seat_process, write_settings
-from tests.support.waiting import wait_for
+from benchmarks.faults.trial import FAULTS, Trial, emergency
+from drivers.virtual.episodes import EMERGENCIES
 
-# The real command, with a wall clock that follows the offset in a file.
-JUMPY_LAUNCHER = """
-import pathlib, sys, time
-from edge.cli import main
-offset, true_time = pathlib.Path(sys.argv.pop(1)), time.time
-time.time = lambda: true_time() + float(offset.read_text() or 0)
-main()
-"""
-FALL_EVERY_S = 40
-SYNC_S = 2.0  # an alarm that was logged this long before a kill must have reached the disk
+FAULTS_PER_TRIAL = 5
+TAKES = 2  # of each kind of emergency: different sitters, chairs and movements
+AT_ONCE = 4  # a trial mostly waits
 
 
-class Outcome(NamedTuple):
-    faults: Counter
-    alarms: int
-    cut_off: int  # killed between being raised and being synced, so never sent or stored
-    repeats: int
-    lost: list
-    changed_id: list
+class Plan(NamedTuple):
+    number: int
+    episode: str
+    take: int
+    faults: list
+    seed: float
 
 
-class Campaign:
-    def __init__(self, folder, stack, seed):
-        self.folder, self.random = folder, random.Random(seed)
-        options = f"allow_anonymous true\npersistence true\npersistence_location {folder}/"
-        self.broker = stack.enter_context(PrivateBroker(folder, options))
-        self.phone = stack.enter_context(WebhookServer())
-        self.listener = stack.enter_context(Listener(self.broker.port, session="campaign"))
-        more = f'[alarms]\nrepeat_s = 1\n[[notify]]\nkind = "webhook"\nurl = "{self.phone.url}"'
-        self.config = write_settings(folder, self.broker.port, more)
-        starts_s = range(2, 60 * FALL_EVERY_S, FALL_EVERY_S)
-        falls = [a for t in starts_s for a in (SitDown(t, SITTER_A), Slump(t + 15, 8, "fall", 3))]
-        self.recording = record(folder / "falls.csv", falls, 60 * FALL_EVERY_S)
-        self.offset = folder / "offset"
-        self.offset.write_text("0")
-        self.seat = stack.enter_context(ExitStack())
-        self.logged, self.doubtful = {}, set()
-        self.start_seat("--replay", self.recording, "--speed", "30")
-
-    def start_seat(self, *source):
-        launcher = ("-c", JUMPY_LAUNCHER, self.offset)
-        self.process = self.seat.enter_context(
-            seat_process(self.config, *source, launcher=launcher)
+def plan_campaign(fault_count, seed):
+    chance = random.Random(seed)
+    faults = [FAULTS[number % len(FAULTS)] for number in range(fault_count)]
+    chance.shuffle(faults)
+    return [
+        Plan(
+            number,
+            EMERGENCIES[number % len(EMERGENCIES)],
+            chance.randrange(TAKES),
+            faults[first : first + FAULTS_PER_TRIAL],
+            chance.random(),
         )
-
-    def read_log(self):
-        for alarm_id in re.findall(r"Alarm (\w+) raised", (self.folder / "seat.log").read_text()):
-            self.logged.setdefault(alarm_id, time.monotonic())
-
-    def kill(self, restart=True):
-        assert self.process.poll() in (None, 0), "the daemon died by itself"
-        self.process.send_signal(signal.SIGKILL)
-        self.seat.close()
-        self.read_log()
-        self.doubtful |= {i for i, at_s in self.logged.items() if time.monotonic() - at_s < SYNC_S}
-        if restart:
-            self.start_seat("--replay", self.recording, "--speed", "30")
-
-    def restart_broker(self):
-        self.broker.stop()
-        time.sleep(self.random.uniform(0, 1.5))
-        self.broker.start()
-
-    def refuse_pushes(self):
-        if status := self.random.choice([None, 429, 500, 503]):
-            self.phone.refusal = status, "", {"Retry-After": 1}
-        else:
-            self.phone.stop()
-
-    def jump_clock(self):
-        self.offset.write_text(str(self.random.uniform(-3, 3) * 86_400))
-
-    def mend_pushes(self):
-        self.phone.stop()
-        self.phone.refusal = None
-        self.phone.start()
-
-    def inflict(self, count):
-        kinds = [self.kill, self.restart_broker, self.refuse_pushes, self.jump_clock]
-        faults = [kinds[number % len(kinds)] for number in range(count)]
-        self.random.shuffle(faults)
-        wait_for(lambda: self.phone.received)
-        for fault in faults:
-            time.sleep(self.random.uniform(0.2, 2.0))
-            self.read_log()
-            if self.random.random() < 0.4:
-                self.mend_pushes()
-            if self.random.random() < 0.6:  # so that the next fall is a new alarm
-                command = json.dumps({"command": "acknowledge", "alarm": "all"})
-                self.listener.client.publish("smartseat/lounge/command", command)
-            fault()
-        return Counter(fault.__name__ for fault in faults)
-
-    def stored(self):
-        with closing(connect(self.folder / "state" / "history.db")) as connection:
-            return {alarm.id: alarm for alarm in alarms_between(connection, 0, 1e12)}
-
-    def missing(self):
-        stored = self.stored()
-        published = {event["alarm"]["id"] for event in self.listener.events("alarm_raised")}
-        pushed = {page["id"] for page in self.phone.received}
-        known = stored.keys() | published | pushed | (self.logged.keys() - self.doubtful)
-        paged = {alarm.id for alarm in stored.values() if alarm.level}
-        return sorted((known - stored.keys()) | (known - published) | (paged - pushed))
-
-    def settle(self):
-        self.kill(restart=False)
-        self.mend_pushes()
-        self.start_seat("--virtual", "empty")
-        with suppress(AssertionError):
-            wait_for(lambda: not self.missing())
-
-    def changed_ids(self):
-        """One alarm, or one event, that went out under two ids."""
-        events = self.listener.objects("/event")
-        sightings = {
-            ((e["event"], e["time"], e["t"], str(e.get("alarm"))), e["id"]) for e in events
-        }
-        for page in self.phone.received:
-            sightings.add(((page["alarm"]["kind"], page["alarm"]["raised_at"]), page["id"]))
-        return [what for what, ids in Counter(what for what, _ in sightings).items() if ids > 1]
+        for number, first in enumerate(range(0, fault_count, FAULTS_PER_TRIAL))
+    ]
 
 
-def run_campaign(folder, faults, seed):
+def run_trial(folder, plan):
+    (folder := folder / str(plan.number)).mkdir(parents=True)
     with ExitStack() as stack:
-        campaign = Campaign(folder, stack, seed)
-        inflicted = campaign.inflict(faults)
-        campaign.settle()
-        stored = campaign.stored()
-        return Outcome(
-            faults=inflicted,
-            alarms=len(stored),
-            cut_off=len(campaign.logged.keys() - stored.keys()),
-            repeats=sum(page["repeat"] for page in campaign.phone.received),
-            lost=campaign.missing(),
-            changed_id=campaign.changed_ids(),
-        )
+        return Trial(folder, stack, emergency(plan.episode, plan.take), plan.seed).run(plan.faults)
+
+
+def failures(result):
+    checks = {
+        "never paged": result.late_s is None,
+        "paged, and then forgotten": result.late_s is not None and not result.chased,
+        "never published": result.unpublished,
+        "paged under two ids": result.changed_id,
+    }
+    return [failure for failure, failed in checks.items() if failed]
 
 
 @click.command(help=__doc__)
 @click.argument("faults", default=200, type=click.IntRange(1))
 @click.argument("seed", default=0)
-def main(faults, seed):
-    with tempfile.TemporaryDirectory() as scratch:
-        outcome = run_campaign(Path(scratch), faults, seed)
-    for name, value in outcome._asdict().items():
-        print(f"{name.replace('_', ' ')}: {value}")
-    sys.exit(bool(outcome.lost or outcome.changed_id))
+@click.option("--trial", "numbers", type=int, multiple=True, help="Run only this one.")
+@click.option("--keep", type=Path, help="A new folder to keep each trial's log and state in.")
+def main(faults, seed, numbers, keep):
+    plans = [plan for plan in plan_campaign(faults, seed) if not numbers or plan.number in numbers]
+    results = []
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(AT_ONCE) as pool:
+        runs = [pool.submit(run_trial, keep or Path(scratch), plan) for plan in plans]
+        for plan, run in zip(plans, runs, strict=True):
+            results.append(result := run.result())
+            if failed := failures(result):
+                print(f"trial {plan.number}, {plan.episode}: {', '.join(failed)}")
+                print(f"  after {'; '.join(result.story)}")
+                print(f"  contacts heard of: {', '.join(sorted(result.other_pages))}", flush=True)
+    late_s = [result.late_s for result in results if result.late_s is not None] or [float("nan")]
+    print("faults:", dict(Counter(fault for plan in plans for fault in plan.faults)))
+    print(f"emergencies: {len(results)}, acknowledged: {sum(r.answered for r in results)}")
+    print(f"later than with no fault: median {statistics.median(late_s):.0f} s,", end=" ")
+    print(f"worst {max(late_s):.0f} s")
+    failed = Counter(failure for result in results for failure in failures(result))
+    print("failures:", dict(failed) or "none")
+    sys.exit(bool(failed))
 
 
 if __name__ == "__main__":

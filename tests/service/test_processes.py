@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 import pytest
 from click.testing import CliRunner
 
-from benchmarks.fault_campaign import run_campaign
+from benchmarks.fault_campaign import Plan, failures, run_trial
 from drivers.virtual.actions import SitDown, Slump
 from drivers.virtual.sitter import SITTER_A
 from edge.cli import main
@@ -108,7 +108,14 @@ def test_bad_input_gets_a_clear_error(tmp_path, options, cause):
     assert "Traceback" not in result.stderr
 
 
-def test_a_short_fault_campaign_loses_no_alarm(tmp_path):
-    outcome = run_campaign(tmp_path, faults=12, seed=1)
-    assert outcome.alarms > 0
-    assert (outcome.lost, outcome.changed_id) == ([], [])
+@pytest.mark.parametrize(
+    "faults",
+    [
+        ["kill", "break_token", "trickle_pushes", "stop_broker"],
+        ["stop_store_thread", "flip_row", "refuse_pushes", "fill_disk"],
+    ],
+    ids=["network", "disk"],
+)
+def test_a_short_fault_campaign_leaves_no_arrest_unpaged(tmp_path, faults):
+    result = run_trial(tmp_path, Plan(0, "arrest-still", 0, faults, seed=1))
+    assert failures(result) == [], result.story

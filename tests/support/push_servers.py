@@ -36,6 +36,7 @@ class StandIn:
         self.now_s = now_s
         self.received = []
         self.refusal = None
+        self.byte_s = 0.0  # while it is set, each reply trickles out at a byte in this long
         self.requests = 0
         self._server = None
 
@@ -81,6 +82,9 @@ class _Handler(BaseHTTPRequestHandler):
             for name, value in {"Content-Length": len(content), **dict(*headers)}.items():
                 self.send_header(name, str(value))
             self.end_headers()
+            while stand_in.byte_s and content:
+                time.sleep(stand_in.byte_s)
+                content = content[self.wfile.write(content[:1]) :]
             self.wfile.write(content)
         except ConnectionError:
             pass
