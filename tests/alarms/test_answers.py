@@ -74,6 +74,39 @@ def test_an_unanswered_hour_leaves_half_of_ntfy_s_allowance(start, ntfy, clock, 
     assert answered_by(centre) == "c"
 
 
+def polls_s(centre, server, clock, seconds):
+    """When the server is asked for answers, over the coming seconds."""
+    times_s = []
+    for passed_s in range(5, seconds + 1, 5):
+        clock.advance(5)
+        before = server.requests
+        centre.pollers[0].poll_if_due()
+        times_s += [passed_s] * (server.requests - before)
+    return times_s
+
+
+def test_polls_are_eager_only_just_after_an_urgent_page(start, ntfy, clock):
+    clock.advance(1000)
+    centre = start(*on_ntfy(ntfy, "ab"))
+    assert polls_s(centre, ntfy, clock, 60) == []
+    centre.board.begin(a_cause("sensor_fault", "technical"))
+    step(centre)
+    assert polls_s(centre, ntfy, clock, 120) == [60, 120]
+    assert polls_s(fall(centre), ntfy, clock, 170) == [*range(10, 111, 10), 140, 170]
+
+
+@pytest.mark.parametrize(("headers", "retry_s"), [({}, 40), ({"Retry-After": 70}, 80)])
+def test_a_failing_poll_is_named_backs_off_and_recovers(start, ntfy, clock, headers, retry_s):
+    centre = fall(start(*on_ntfy(ntfy, "ab")))
+    ntfy.refusal = 503, "", headers
+    assert polls_s(centre, ntfy, clock, retry_s) == [10, retry_s]
+    assert list(centre.faults) == ["a", "b"]
+    ntfy.refusal = None
+    centre.board.acknowledge_all("Ola")
+    run(centre, clock, 80)
+    assert centre.faults == {}
+
+
 def test_an_unanswered_hour_on_a_real_ntfy(start, start_real_ntfy, clock):
     speed = 500  # of both our clock and the server's refill
     server = start_real_ntfy(**{"visitor-request-limit-replenish": f"{5000 // speed}ms"})

@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 import pytest
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
@@ -212,3 +214,71 @@ class LifeCycle(RuleBasedStateMachine):
 
 
 TestLifeCycle = LifeCycle.TestCase
+
+
+@pytest.mark.parametrize(
+    ("priority", "stands"), [("high", True), ("medium", True), ("technical", False)]
+)
+def test_a_restored_urgent_alarm_waits_for_an_answer_though_its_cause_is_gone(
+    board, priority, stands
+):
+    board.restore(an_alarm(kind="heart_slow", priority=priority))
+    board.end("heart_slow")
+    assert bool(board.standing) == stands
+
+
+def test_a_latching_alarm_that_was_answered_ends_with_its_cause(board):
+    board.begin(a_cause(latching=True))
+    board.acknowledge_all("Ola")
+    board.end("possible_fall")
+    assert board.standing == []
+    assert not board.acknowledge("long gone", "Ola")
+
+
+def test_a_latched_cause_that_returns_is_not_cleared_by_the_answer(board):
+    board.begin(a_cause(latching=True))
+    board.end("possible_fall")
+    board.begin(a_cause(latching=True))
+    board.acknowledge_all("Ola")
+    assert [alarm.active for alarm in board.standing] == [True]
+
+
+def test_a_page_that_is_held_back_can_come_sooner_but_never_later(board, clock):
+    for page_in_s in (20, 5, 30):
+        board.begin(a_cause("slump", page_in_s=page_in_s))
+    board.take_changes()
+    assert timeline(board, clock, 30) == [(5, "paged", 1)]
+
+
+def test_an_alarm_takes_the_first_name_that_is_known_and_can_be_corrected(board):
+    for name in (None, "Zoë", None, "Ben"):
+        board.begin(a_cause(person=name, person_id=name))
+    board.begin(a_cause("slump"))
+    fall, slump = board.standing
+    board.attribute([slump.id], "Ola", "o")
+    assert [alarm.person for alarm in board.standing] == [fall.person, "Ola"] == ["Zoë", "Ola"]
+
+
+def test_a_pause_lets_through_what_is_graver_than_everything_that_was_waiting(board, clock):
+    board.begin(a_cause("heart_slow", "medium"))
+    board.start_pause(600, "Ola")
+    assert (board.pause.until - clock.now()).total_seconds() == 600
+    board.begin(a_cause("sensor_fault", "technical"))
+    board.start_pause(600, "Ola")
+    board.begin(a_cause("heart_fast", "medium"))
+    assert all(board.is_silenced(alarm) for alarm in board.standing)
+
+
+@pytest.mark.parametrize(
+    ("age_s", "reminded", "expected"),
+    [
+        (70, False, [(50, "repeated", 1), (110, "paged", 3)]),
+        (70, True, [(50, "repeated", 1), (110, "paged", 3)]),
+        (900, False, [(10, "paged", 3)]),
+    ],
+)
+def test_a_restored_alarm_keeps_its_schedule(board, clock, age_s, reminded, expected):
+    paged_at = clock.now() - timedelta(seconds=age_s)
+    raised_at = paged_at - timedelta(hours=reminded)
+    board.restore(an_alarm(raised_at=raised_at, reminded_at=paged_at if reminded else None))
+    assert timeline(board, clock, 120) == expected

@@ -133,3 +133,50 @@ def test_a_renamed_contact_gets_a_standing_alarm_at_its_next_repeat(ntfy, store,
 def test_no_choice_of_names_hides_a_contact(ntfy, store, clock):
     contacts = tuple(NtfySettings(name=n, url=ntfy.url, topic="t") for n in ("a", "a 3", "a"))
     assert len(AlarmCentre(Settings(notify=contacts), store, clock).pagers) == 3
+
+
+def test_a_repeat_says_so_and_a_new_recipient_s_first_page_does_not(ntfy, store, clock):
+    centre = centre_for(ntfy, store, clock)
+    centre.board.begin(a_cause())
+    repeats = []
+    for wait_s in (0, 60, 120):
+        clock.advance(wait_s)
+        pushed(centre, ntfy)
+        repeats.append(["Nobody has answered yet" in m["message"] for m in ntfy.received])
+    assert repeats == [[False], [True], [True, False]]
+
+
+@pytest.mark.parametrize(
+    ("priority", "answered", "notes"),
+    [("medium", False, 1), ("medium", True, 1), ("low", False, 0), ("low", True, 0)],
+)
+def test_contacts_are_stood_down_once_and_not_for_a_reminder(
+    ntfy, store, clock, priority, answered, notes
+):
+    centre = centre_for(ntfy, store, clock)
+    centre.board.begin(a_cause("heart_slow", priority))
+    pushed(centre, ntfy)
+    if answered:
+        centre.board.acknowledge_all("Ola")
+    sent = pushed(centre, ntfy)
+    centre.board.end("heart_slow")
+    assert sent + pushed(centre, ntfy) == [("first", 2)] * notes
+
+
+def test_the_chair_is_cut_off_only_when_every_contact_is(ntfy, store, clock):
+    assert not AlarmCentre(Settings(), store, clock).cut_off
+    centre = centre_for(ntfy, store, clock)
+    ntfy.refusal = 503, "", {}
+    centre.board.begin(a_cause())
+    pushed(centre, ntfy)
+    assert not centre.cut_off
+    pushed(centre, ntfy)
+    assert centre.cut_off
+
+
+def test_a_page_that_needs_an_answer_goes_before_a_note_that_waits(ntfy, store, clock):
+    centre = centre_for(ntfy, store, clock)
+    centre.board.begin(a_cause())
+    centre.board.acknowledge_all("Ola")
+    centre.board.begin(a_cause("heart_slow", "medium"))
+    assert pushed(centre, ntfy) == [("first", 4), ("first", 2)]
