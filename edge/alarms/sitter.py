@@ -7,6 +7,7 @@ import msgspec
 
 from edge.alarms.rules import NOBODY, Raiser, Sustained, Who
 from edge.judgement import Limits
+from edge.messages.alarm_kinds import SLIDING_TITLE
 from edge.reading import Concern, Event, Reading, Reason
 
 RATE_CLEAR_S = 30.0
@@ -26,7 +27,6 @@ RATES = {
     "heart_fast": ("heart_bpm", operator.gt, "The heart rate has been over"),
 }
 SLUMP_TEXT = "The sitter has slumped forward and could fall. Please check on them."
-SLIDING_TITLE = "Sliding out of the chair"
 SLIDING_TEXT = "The sitter is sliding towards the edge and could fall. Please check on them."
 FALL_TEXTS = {
     "forward": "The sitter may have fallen forward out of the chair.",

@@ -16,7 +16,7 @@ from edge.app.payloads import (
     SeenStanding,
 )
 from edge.clock import Clock
-from edge.messages.alarm_kinds import KINDS
+from edge.messages.alarm_kinds import KINDS, SLIDING_TITLE
 from edge.mqtt.topics import OFFLINE, ONLINE, Topic
 
 RECENT_EVENTS = 8
@@ -24,7 +24,6 @@ REMEMBERED_ALARMS = 50
 # The overview's rates change this often. Faster, a home's worth would flicker and tire a phone.
 RATES_S = 5.0
 SLUMP, FALL = KINDS["slump"].title, KINDS["possible_fall"].title
-SLIDING = "Sliding out of the chair"
 WARNING_AFTER = {"fall_warning": SLUMP, "possible_fall": FALL, "recovered": None, "sat_down": None}
 
 
@@ -76,11 +75,16 @@ class Seat:
 
     @property
     def sinking(self) -> str | None:
-        """SLUMP or SLIDING, while a fall warning stands."""
+        """SLUMP or SLIDING_TITLE, while a fall warning stands."""
         if self.reading and (values := self.reading.values).slumped:
-            slid = "sliding" in (values.concern, values.position) or self._event_warning == SLIDING
-            return SLIDING if slid else SLUMP
-        return self._home_made_warning if self._home_made_warning in (SLUMP, SLIDING) else None
+            slid = (
+                "sliding" in (values.concern, values.position)
+                or self._event_warning == SLIDING_TITLE
+            )
+            return SLIDING_TITLE if slid else SLUMP
+        return (
+            self._home_made_warning if self._home_made_warning in (SLUMP, SLIDING_TITLE) else None
+        )
 
     @property
     def warning(self) -> str | None:
@@ -164,7 +168,7 @@ class Seat:
 
     def _follow_warning(self, event: SeenEvent) -> None:
         if event.event == "fall_warning" and event.cause == "sliding":
-            self._event_warning = SLIDING
+            self._event_warning = SLIDING_TITLE
         elif event.event == "stood_up":
             # A seat of release 0.1 follows a fall with `stood_up`, which must not end it.
             self._event_warning = FALL if self._event_warning == FALL else None

@@ -5,11 +5,11 @@ from typing import Any
 import msgspec
 
 from edge.app.payloads import SeenAlarm
-from edge.app.seat import SLIDING, SLUMP, Seat
+from edge.app.seat import SLUMP, Seat
 from edge.app.seats import Contact, Seats
 from edge.measurements import MEASUREMENTS
 from edge.messages.alarm import Alarm, rank
-from edge.messages.alarm_kinds import KINDS
+from edge.messages.alarm_kinds import KINDS, SLIDING_TITLE
 
 Encoded = msgspec.Raw
 
@@ -104,7 +104,7 @@ def summary(seat: Seat, contact: Contact, alarms: list[AlarmView]) -> dict[str, 
             "posture": values.posture,
             "condition": seat.reading.condition,
             "slumped": seat.sinking == SLUMP and seat.reading.condition != "well",
-            "sliding": seat.sinking == SLIDING,
+            "sliding": seat.sinking == SLIDING_TITLE,
             "warning": seat.warning,
             "seated_s": values.seated_s and values.seated_s // 60 * 60,
             "respiration_bpm": _whole(seat.rates[0]),

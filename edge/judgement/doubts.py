@@ -15,7 +15,8 @@ WARNINGS: tuple[Concern, ...] = ("slump", "sliding")
 
 # A heartbeat has been gone for about this long by the time that its stage says so.
 HEARTBEAT_LAG_S = 8.0
-NO_HEARTBEAT_S = 20.0
+# Long enough for a pause to show too, if there is one, which makes it a clear case.
+NO_HEARTBEAT_S = 28.0
 GASPING_S = 4.0
 # A steady heartbeat that was last felt between these times ago shortens the wait to this share.
 STEADY_S = 40.0

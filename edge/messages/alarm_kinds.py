@@ -10,6 +10,7 @@ from drivers.section import NotNegative, Section
 from edge.messages.alarm import Priority
 
 ALWAYS = "always"
+SLIDING_TITLE = "Sliding out of the chair"  # a `slump` alarm's, when that is what it is for
 _HOURS = re.compile(r"([01]?\d|2[0-3]):([0-5]\d) ?- ?([01]?\d|2[0-3]):([0-5]\d)", re.ASCII)
 
 
@@ -58,6 +59,7 @@ class Kind(NamedTuple):
     hint: str = ""  # for the app's limits page, where the title does not say enough
 
 
+# New kinds go last, as this is also the order of the arguments of `AlarmsSettings`.
 KINDS = {
     "slump": Kind(
         "Slumping forward",
@@ -74,13 +76,6 @@ KINDS = {
         " too, and the chair checks in about any other pause. Once changed, it applies to every"
         " pause, even in sleep.",
     ),
-    "unresponsive": Kind(
-        "Not responding",
-        Rule("high", delay_s=20),
-        latching=True,
-        hint="When in doubt the chair chimes. The wait is the sitter's time to move"
-        " or press the button.",
-    ),
     "call_for_help": Kind("Call for help", Rule("high"), latching=True),
     "breathing_slow": Kind("Slow breathing", Rule("medium", delay_s=120, limit=8)),
     "breathing_fast": Kind("Fast breathing", Rule("medium", delay_s=120, limit=25)),
@@ -91,6 +86,19 @@ KINDS = {
     "sitting_too_long": Kind("Time to stand up", Rule("low", delay_s=7200)),
     "no_weight_shift": Kind("Time to shift position", Rule("low", delay_s=3600)),
     "irregular_rhythm": Kind("Irregular pulse", Rule("low", sound=False), latching=True),
+    "trend": Kind("A change from the usual", Rule("low", sound=False), latching=True),
+    "sensor_fault": Kind("Sensor fault", Rule("technical", delay_s=10)),
+    "not_calibrated": Kind("Chair not calibrated", Rule("technical")),
+    "storage_failing": Kind("Storage failing", Rule("technical"), latching=True),
+    "broker_unreachable": Kind("MQTT broker unreachable", Rule("technical", delay_s=60)),
+    "push_unreachable": Kind("Alerts not getting through", Rule("technical", delay_s=60)),
+    "unresponsive": Kind(
+        "Not responding",
+        Rule("high", delay_s=20),
+        latching=True,
+        hint="When in doubt the chair chimes. The wait is the sitter's time to move"
+        " or press the button.",
+    ),
     "frequent_pauses": Kind(
         "Many pauses in breathing",
         Rule("low", limit=15, sound=False),
@@ -98,18 +106,12 @@ KINDS = {
         limit_unit="pauses an hour",
         hint="Pauses that end by themselves. It is mentioned once a day at most.",
     ),
-    "trend": Kind("A change from the usual", Rule("low", sound=False), latching=True),
-    "sensor_fault": Kind("Sensor fault", Rule("technical", delay_s=10)),
     "cannot_measure": Kind(
         "Cannot measure the sitter",
         Rule("technical", delay_s=600),
         hint="The chair is in use, but feels no sign of life, so it cannot watch over the sitter.",
     ),
-    "not_calibrated": Kind("Chair not calibrated", Rule("technical")),
-    "storage_failing": Kind("Storage failing", Rule("technical"), latching=True),
     "software_fault": Kind("Software fault", Rule("technical")),
-    "broker_unreachable": Kind("MQTT broker unreachable", Rule("technical", delay_s=60)),
-    "push_unreachable": Kind("Alerts not getting through", Rule("technical", delay_s=60)),
 }
 
 

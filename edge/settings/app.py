@@ -19,15 +19,15 @@ class AppSettings(Section, frozen=True):
     cert_file: str | None = None  # serves HTTPS
     key_file: str | None = None  # unless `cert_file` holds the key too
     session_days: Annotated[float, msgspec.Meta(gt=0, le=365)] = 30.0
-    # The app's address as a phone reaches it, for pushes to link to. Pushover takes 512 characters.
-    url: Annotated[str, msgspec.Meta(max_length=500)] | None = None
-    heartbeat_url: Secret | None = None  # requested every minute while the app works
 
     stale_s: Positive = 5.0  # a reading this old is no longer shown
     seat_lost_s: Positive = 60.0  # from a seat's last reading to the alarm
     broker_lost_s: Positive = 60.0
     lost_priority: Priority = "medium"  # of both alarms
     max_seats: Annotated[int, msgspec.Meta(ge=1, le=10_000)] = 500
+    # The app's address as a phone reaches it, for pushes to link to. Pushover takes 512 characters.
+    url: Annotated[str, msgspec.Meta(max_length=500)] | None = None
+    heartbeat_url: Secret | None = None  # requested every minute while the app works
 
     def __post_init__(self) -> None:
         if self.key_file and not self.cert_file:

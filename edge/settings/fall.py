@@ -29,10 +29,10 @@ class FallSettings(Section, frozen=True):
     # The sitter has recovered once this share of the backrest's load has been back for this long.
     recovered_share: Share = 0.55
     recovered_s: Annotated[float, msgspec.Meta(ge=0, le=60)] = 1.5
-    # A jolt of the IMU this strong (RMS) just after the seat empties may be a body on the floor.
-    thud_g: Positive = 0.006
     # The chair has tipped once it is this far from how it stood.
     tipped_deg: Annotated[float, msgspec.Meta(ge=10, le=90)] = 35.0
+    # A jolt of the IMU this strong (RMS) just after the seat empties may be a body on the floor.
+    thud_g: Positive = 0.006
 
     def __post_init__(self) -> None:
         if self.recovered_share <= self.backrest_share:

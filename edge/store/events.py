@@ -51,7 +51,9 @@ def breathing_pauses(
     """When each pause that ended by itself did so, and the id of the sitter."""
     rows = connection.execute(
         "SELECT time_unix, person_id FROM events LEFT JOIN sittings ON sittings.id = sitting_id"
-        " WHERE time_unix >= ? AND time_unix < ? AND event = 'breathing_resumed'",
+        " WHERE time_unix >= ? AND time_unix < ? AND event = 'breathing_resumed'"
+        # A length of 0 is breathing that had only grown faint.
+        " AND CASE WHEN json_valid(body) THEN json_extract(body, '$.pause_s') END > 0",
         (start_unix, end_unix),
     )
     return [(row["time_unix"], row["person_id"]) for row in rows]

@@ -49,6 +49,7 @@ class Home:
             self.clock.advance(1)
         for event in ["breathing_paused", "breathing_resumed"] * pauses + ["breathing_paused"]:
             recorder.on_event(Event(0, event, {"pause_s": 14.0}))
+        recorder.on_event(Event(0, "breathing_resumed", {"pause_s": 0.0}))
         recorder.on_event(Event(0, "weight_shift"))
         recorder.on_event(Event(0, "stood_up", {"rise_s": rise_s}))
 

@@ -100,7 +100,7 @@ def test_a_delay_that_the_user_has_set_is_kept_to(delay_s, heartbeat):
 def test_a_lost_heartbeat_is_asked_about_only_if_breathing_cannot_be_told():
     assert Sitter().sit(100, breathing=True, heartbeat=False) == "well"
     sitter = Sitter()
-    assert sitter.sit(32, heartbeat=False) == "unresponsive"
+    assert sitter.sit(40, heartbeat=False) == "unresponsive"
     assert sitter.reading.concern == "no_heartbeat"
 
 
@@ -147,10 +147,10 @@ def test_twitches_do_not_answer_for_a_heart_or_end_an_arrest():
 
 def test_a_fit_that_answers_does_not_hide_the_arrest_after_it():
     sitter = Sitter()
-    sitter.sit(12, heartbeat=False)
+    sitter.sit(20, heartbeat=False)
     sitter.sit(10, heartbeat=False, voluntary_movement=True)
     assert sitter.times("check_in_answered")
-    assert sitter.sit(33, heartbeat=False) == "unresponsive"
+    assert sitter.sit(41, heartbeat=False) == "unresponsive"
 
 
 def test_sensors_that_fail_are_no_answer():

@@ -17,7 +17,6 @@ import click
 import msgspec.inspect as types
 
 from drivers.channels import PADS, WEIGHT
-from drivers.section import Section
 from drivers.virtual import actions as act
 from drivers.virtual.simulation import Simulation
 from drivers.virtual.sitter import Sitter
@@ -88,11 +87,11 @@ def fields(kind, path, is_input=False):
             yield from (f"{path} = {value}" for value in kind.values)
 
 
-def arguments(function, path, by_position=True):
+def arguments(function, path):
     parameters = inspect.signature(function).parameters.values()
     for position, parameter in enumerate(parameters):
         yield f"{path}({parameter.name})"
-        if by_position and parameter.kind is not parameter.KEYWORD_ONLY:
+        if parameter.kind is not parameter.KEYWORD_ONLY:
             yield f"{path}({parameter.name}) is at position {position}"
         if parameter.default is not parameter.empty:
             yield f"{path}({parameter.name}) is optional"
@@ -104,8 +103,7 @@ def class_members(cls, path):
     if issubclass(cls, enum.Enum):
         yield from (f"{path}.{name}" for name in cls.__members__)
         return
-    # A settings table is filled in by key, so the order of its fields is not pinned.
-    yield from arguments(cls, path, by_position=not issubclass(cls, Section))
+    yield from arguments(cls, path)
     for name in dir(cls):
         if not name.startswith("_"):
             yield f"{path}.{name}"

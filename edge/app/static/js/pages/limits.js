@@ -22,6 +22,8 @@ export function limitsCard(seatId) {
     const kinds = Object.entries(result.rules).filter(
       ([, rule]) => !personId || rule.priority !== "technical",
     );
+    const urgency = ([, rule]) => Object.keys(PRIORITIES).indexOf(rule.priority);
+    kinds.sort((one, other) => urgency(one) - urgency(other));
     const reset = () =>
       openSheet(
         "Undo every change?",
