@@ -16,7 +16,7 @@ from edge.reading import Event, Position, Reading
 from edge.settings.fall import FallSettings
 from edge.sitting.activity import Activity
 from edge.sitting.pads import PadLoads
-from edge.sitting.trace import Trace
+from edge.sitting.trace import Trace, wavering
 from edge.stage import TICKS_PER_S
 
 # The usual position is taken over this long, leaving out the time spent down.
@@ -32,9 +32,13 @@ LIMP_SIDEWAYS = 0.45
 # This much muscle in the last seconds of a movement made it a deliberate one.
 DELIBERATE_S = 0.3
 ARRIVAL_S = 5.0
-# A slide has brought the load this far forward, in each of four spans of this length.
-SLIDE_FORWARD, SLIDE_SHIFT = 0.4, 0.5
-SLIDE_STEP, SLIDE_SPAN_S = 0.006, 2
+# A slide has brought the load this far forward, and this far from its usual place. The lesser pair
+# is enough once the shoulders have come down the backrest, to this share of their load.
+SLID, SLID_WITH_SHOULDERS_DOWN, SHOULDERS_DOWN_SHARE = (0.4, 0.5), (0.25, 0.35), 0.7
+# It creeps, or sticks and slips. Either way it has gained this much lately, and twice that before.
+SLIDE_STEP, LATELY_S, SLIDE_S = 0.035, 10, 45
+MOST_SLIDING_MUSCLE_S = 1.0
+MOST_WAVERING, RESTLESS_S = 0.04, 20
 
 
 class Balance(NamedTuple):
@@ -132,15 +136,35 @@ class BodyPosition:
 
     def _is_sliding(self, now: Balance, usual: Balance, now_s: float) -> bool:
         """A slouch comes to rest. A slide has gone further, and keeps going."""
-        if now.forward < SLIDE_FORWARD or now.forward - usual.forward < SLIDE_SHIFT:
+        if not _has_passed(SLID_WITH_SHOULDERS_DOWN, now, usual):
             return False
-        ticks = 5 * SLIDE_SPAN_S * TICKS_PER_S
-        if self.trace.ticks < ticks:
+        ticks = min(self.trace.ticks // TICKS_PER_S, SLIDE_S) * TICKS_PER_S
+        if ticks <= (LATELY_S + 1) * TICKS_PER_S:
             return self._position == "sliding"
-        steps = np.diff(self.trace.cushion(ticks).forward.reshape(5, -1).mean(axis=1))
-        if self._position == "sliding":
-            return bool(steps.mean() > SLIDE_STEP / 3)
-        if self._activity.muscle_s(now_s - 5 * SLIDE_SPAN_S, now_s) > SLIDE_SPAN_S:
-            return False
-        # After a quick slouch the foam goes on settling, but ever more slowly.
-        return bool(steps.min() >= max(SLIDE_STEP, steps.max() / 4))
+        forward = self.trace.cushion(ticks).forward.reshape(-1, TICKS_PER_S).mean(axis=1)
+        goes_on = bool(forward[-1] - forward[-1 - LATELY_S] >= SLIDE_STEP)
+        if self._position == "sliding" or not goes_on:
+            return goes_on
+        # Foam goes on settling after a quick slouch, but has all but stopped within seconds.
+        fresh = forward[-1] - forward[-1 - LATELY_S // 2] >= SLIDE_STEP / 2
+        began_earlier = forward[-1 - LATELY_S] - forward.min() >= 2 * SLIDE_STEP
+        limp = self._activity.muscle_s(now_s - LATELY_S, now_s) < MOST_SLIDING_MUSCLE_S
+        far = _has_passed(SLID, now, usual) or self._has_shoulders_down(now, usual)
+        return bool(fresh and began_earlier and limp and far and not self._is_restless())
+
+    def _is_restless(self) -> bool:
+        """Somebody who slouches on purpose shifts to and fro as they settle."""
+        load, forward, rightward = self.trace.cushion(RESTLESS_S * TICKS_PER_S)
+        return max(map(wavering, (forward, rightward, load / load.max()))) > MOST_WAVERING
+
+    def _has_shoulders_down(self, now: Balance, usual: Balance) -> bool:
+        """With the rest of the back still on the backrest, unlike in a slump."""
+        shoulders = self.trace.rows(SLIDE_S * TICKS_PER_S)[0]
+        peak = shoulders.max()
+        down = shoulders[-TICKS_PER_S:].mean() < SHOULDERS_DOWN_SHARE * peak
+        reclined = now.backrest > SHOULDERS_DOWN_SHARE * usual.backrest
+        return bool(down and reclined and peak > 2 * self._settings.contact_load)
+
+
+def _has_passed(limits: tuple[float, float], now: Balance, usual: Balance) -> bool:
+    return now.forward >= limits[0] and now.forward - usual.forward >= limits[1]

@@ -166,3 +166,10 @@ def test_no_build_and_no_outage_makes_a_stage_raise(seed):
         block = silenced(block, dead, from_s, from_s + rng.uniform(0.5, 12))
     played = dry_run(block)
     assert "well" not in {r.condition for r in played.readings if r.occupied is None}
+
+
+def test_a_slide_that_sticks_and_slips_is_warned_and_a_slouch_is_not():
+    slips = [act.Sag(20 + 15 * n, over_s=1, slide=0.3 * (n + 1)) for n in range(3)]
+    slid = dry_run(acted(*slips, seconds=60, channels=PADS))
+    assert slid.details("fall_warning", "cause")[0] == "sliding"
+    assert dry_run(acted(act.Slouch(20, 25, 60), seconds=80, channels=PADS)).named("check_in") == []
