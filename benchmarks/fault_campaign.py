@@ -9,7 +9,6 @@ do so again after the last fault.
 """
 
 import random
-import statistics
 import sys
 import tempfile
 from collections import Counter
@@ -84,11 +83,12 @@ def main(faults, seed, numbers, keep):
                 print(f"trial {plan.number}, {plan.episode}: {', '.join(failed)}")
                 print(f"  after {'; '.join(result.story)}")
                 print(f"  contacts heard of: {', '.join(sorted(result.other_pages))}", flush=True)
-    late_s = [result.late_s for result in results if result.late_s is not None] or [float("nan")]
     print("faults:", dict(Counter(fault for plan in plans for fault in plan.faults)))
     print(f"emergencies: {len(results)}, acknowledged: {sum(r.answered for r in results)}")
-    print(f"later than with no fault: median {statistics.median(late_s):.0f} s,", end=" ")
-    print(f"worst {max(late_s):.0f} s")
+    if paged := sorted((r.late_s, r.story) for r in results if r.late_s is not None):
+        (median_s, _), (worst_s, story) = paged[len(paged) // 2], paged[-1]
+        print(f"later than with no fault: median {median_s:.0f} s, worst {worst_s:.0f} s")
+        print(f"  the worst after {'; '.join(story)}")
     failed = Counter(failure for result in results for failure in failures(result))
     print("failures:", dict(failed) or "none")
     sys.exit(bool(failed))
