@@ -118,11 +118,13 @@ def test_saying_that_one_is_going_lengthens_the_wait_once_and_across_a_restart(c
     assert chair.run(300) == [(300, "Ola")]
 
 
-def test_an_incident_is_closed_once(chair):
+def test_an_answered_incident_is_closed_once(chair):
     fall = chair.answered(FALL)
     closed = [chair.book.close(each, "real", None, "Ben") for each in (fall, fall, "unknown")]
     assert closed == [True, False, False]
     chair.run()
+    assert chair.last_push.startswith("Closed.")
+    assert "still open" not in chair.last_push
     assert chair.book.get(fall) is None
 
 

@@ -63,6 +63,15 @@ def test_not_back_waits_for_its_delay_and_ends_when_they_are():
     assert chair.log == [(21, "raised", "not_back"), (27, "cleared", "not_back")]
 
 
+def test_a_restored_absence_ends_when_somebody_is_in_the_chair():
+    chair = Chair(not_back={"enabled": True})
+    chair.board.restore(an_alarm(kind="not_back", priority="medium"))
+    chair.sit(1, occupied=False)
+    assert chair.board.standing[0].active
+    chair.sit(1)
+    assert not chair.board.standing[0].active
+
+
 def test_a_rate_neither_outlasts_the_sitting_nor_counts_against_the_next():
     chair = Chair(heart_slow={"delay_s": 10})
     chair.sit(12, heart_bpm=33)

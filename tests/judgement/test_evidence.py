@@ -1,5 +1,7 @@
 """What raises, ends and holds back each doubt, one piece of evidence at a time."""
 
+from unittest.mock import Mock
+
 import pytest
 
 from edge.judgement import State
@@ -151,3 +153,36 @@ def test_a_check_in_goes_on_after_a_restart_unless_they_are_back_from_a_fall(con
     reading = Reading(occupied=True)
     Sitter().judgement.restore(State("asking", concern, asked_s=5), reading)
     assert reading.condition == condition
+
+
+def test_a_second_slump_is_asked_about_like_the_first():
+    sitter = Sitter()
+    for _ in range(2):
+        sitter.stages.warning = Mock(cause="slump")
+        assert sitter.sit(1, **WELL, slumped=True) == "asking"
+        sitter.stages.warning = None
+        assert sitter.sit(1, **WELL) == "well"
+
+
+def test_only_a_second_answer_by_movement_holds_back_a_doubt_about_life():
+    sitter = Sitter()
+
+    def is_trusted_after_moving():
+        while sitter.sit(1, heartbeat=False) != "asking":
+            pass
+        sitter.sit(8, heartbeat=False, voluntary_movement=True)
+        return "no_heartbeat" in sitter.judgement.state.trusted_s
+
+    assert [is_trusted_after_moving(), is_trusted_after_moving()] == [False, True]
+    sitter.sit(1, **WELL)
+    assert not is_trusted_after_moving()
+
+
+@pytest.mark.parametrize(("occupied", "condition"), [(True, "unknown"), (False, "empty")])
+def test_the_button_settles_a_doubtful_exit(occupied, condition):
+    sitter = Sitter()
+    sitter.stages.doubted = "forward"
+    assert sitter.sit(1, occupied=False) == "asking"
+    sitter.judgement.press_button()
+    assert sitter.sit(1, occupied=occupied) == condition
+    assert sitter.events[1].details == {"concern": "fall", "by": "button"}
