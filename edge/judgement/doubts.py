@@ -137,7 +137,8 @@ class Evidence(msgspec.Struct):
             yield "no_heartbeat"
         # A heartbeat that goes on buys time. So does a habit of long pauses, to spare the sleeper.
         wait_s = settings.pause_with_heartbeat_s if reading.heartbeat else settings.pause_s
-        if FADING_S < self.heartbeat_ago_s < FADED_S and self.heartbeat_run_s >= STEADY_S:
+        faded = reading.heartbeat is None and FADING_S < self.heartbeat_ago_s < FADED_S
+        if faded and self.heartbeat_run_s >= STEADY_S:
             wait_s *= FADED_SHARE
         habit_s = min(self.longest_pause_s + 10, settings.longest_pause_s - answer_s)
         if self.pause_s >= max(wait_s, habit_s, earliest_s):

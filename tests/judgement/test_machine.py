@@ -61,8 +61,9 @@ class Sitter:
 
 def test_no_breath_and_no_heartbeat_skips_the_asking():
     sitter = Sitter()
-    assert sitter.pause(25, heartbeat=False) == "not_breathing"
-    assert (sitter.first_s["not_breathing"], sitter.events) == (22, [])
+    sitter.sit(60, **WELL)
+    sitter.sit(25, breathing=False, heartbeat=False, breathing_pause_s=lambda s: s + 8)
+    assert (sitter.first_s["not_breathing"], sitter.events) == (60 + 22, [])
 
 
 @pytest.mark.parametrize(("heartbeat", "asks_s"), [(True, 55), (None, 25)])
