@@ -30,6 +30,8 @@ SITTING_LASTS_S, TIMERS_LAST_S = 3600.0, 12 * 3600.0
 
 
 class Checkpoint(Document, frozen=True):
+    """The structs in it are a stored format: give each new field a default, and rename none."""
+
     FILE_NAME: ClassVar[str] = "sitter.json"
 
     saved_at: Moment | None = None

@@ -1,5 +1,6 @@
 """What a release stored must open whole in every later one. Never edit these folders; add one."""
 
+import gzip
 import json
 import sqlite3
 from contextlib import closing
@@ -15,17 +16,25 @@ from edge.alarms.push.page import Page
 from edge.app.access import _Sessions
 from edge.app.password import Password
 from edge.app.seats import KnownSeats
+from edge.care.fhir import ChairId
 from edge.learnt.cuffs import Cuffs
 from edge.learnt.people import People, Traits
 from edge.learnt.postures import TaughtPostures
 from edge.sampling.calibration.document import Calibration
+from edge.service.checkpoint import Checkpoint
 from edge.service.pending import PendingTasks
+from edge.store.answers import AnswerCodes, Receipts
+from edge.store.clips import ClipFolder
 from edge.store.courier import waiting_messages
 from edge.store.history import read_history
+from edge.store.incidents import open_incidents, timeline_of
 from edge.store.persons import find_sitting
+from edge.store.raw_clips import load_raw
 from edge.store.writer import Store
 
 FORMAT_1 = Path(__file__).parent / "format-1"
+# The database, and the files that are new in it. The other documents are as in format 1.
+FORMAT_2 = Path(__file__).parent / "format-2"
 KINDS = (
     AlarmLimits,
     Calibration,
@@ -48,11 +57,14 @@ def holds(loaded, stored):
     return loaded == stored
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_a_document_opens_whole(kind):
-    stored = json.loads((FORMAT_1 / kind.FILE_NAME).read_bytes())
+@pytest.mark.parametrize(
+    ("folder", "kind"),
+    [*((FORMAT_1, kind) for kind in KINDS), (FORMAT_2, Checkpoint), (FORMAT_2, ChairId)],
+)
+def test_a_document_opens_whole(folder, kind):
+    stored = json.loads((folder / kind.FILE_NAME).read_bytes())
     del stored["version"]
-    assert holds(json.loads(msgspec.json.encode(kind.load(FORMAT_1))), stored)
+    assert holds(json.loads(msgspec.json.encode(kind.load(folder))), stored)
 
 
 def test_the_password_still_matches():
@@ -75,3 +87,20 @@ def test_the_database_opens_whole(tmp_path, clock):
     assert alarm.needs_answer
     assert msgspec.json.decode(page.body, type=Page).alarm == alarm
     assert msgspec.json.decode(traits, type=Traits) == person.sittings[0]
+
+
+def test_an_incident_opens_whole_with_its_clip_and_the_ways_to_answer_it(tmp_path, clock):
+    with closing(sqlite3.connect(tmp_path / "history.db")) as connection:
+        connection.executescript((FORMAT_2 / "history.sql").read_text())
+    with closing(Store(tmp_path / "history.db", clock)) as store:
+        (incident,) = store.read(open_incidents)
+        steps = store.read(partial(timeline_of, incident.id))
+        (receipt,) = Receipts("pushover", store).all()
+        assert AnswerCodes(store).alarm_id(receipt.code) == incident.id
+    assert (incident.kind, [step.what for step in steps]) == ("slump", ["raised", "paged"])
+    clips = ClipFolder(FORMAT_2)
+    stored = json.loads(gzip.decompress(clips.files(".json.gz")[0].read_bytes()))["clip"]
+    assert len(stored["readings"]) == 66
+    assert holds(json.loads(msgspec.json.encode(clips.load(incident.id))), stored)
+    raw = load_raw(clips.raw_path(incident.id))
+    assert (len(raw), len(raw["lumbar_left"].t)) == (5, 661)
