@@ -3,7 +3,8 @@
 The faults are kills, flipped bits, broken contacts, broker outages, clock jumps, a stage that
 raises, a dead store thread and a full disk; `benchmarks/faults/trial.py` has each. Some of the
 emergencies are acknowledged, and none is closed. So each must reach a contact's server, and must
-do so again after the last fault.
+do so again after the last fault. Episodes play 50 times as fast as the daemon's waits for a hung
+disk or server, so the delays that it prints are far longer than a chair's would be.
 
     python -m benchmarks.fault_campaign [FAULTS] [SEED]
 """
