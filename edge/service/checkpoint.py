@@ -23,7 +23,8 @@ from edge.service.worker import BackgroundWorker
 from edge.threads import Guard
 
 # In sample time: between saves while something is wrong, after a change, and otherwise.
-URGENT_S, CHANGED_S, ROUTINE_S = 5.0, 20.0, 300.0
+URGENT_S, CHANGED_S, ROUTINE_S = 5.0, 60.0, 300.0
+URGENT_FOR_S = 90.0  # by then a clock has run out, or its doubt has been answered
 WORRYING_PAUSE_S = 15.0
 # After a longer outage somebody else is likely to be in the chair, and the delays are long over.
 SITTING_LASTS_S, TIMERS_LAST_S = 3600.0, 12 * 3600.0
@@ -90,23 +91,18 @@ class Checkpoints:
 
     def _marks(self, reading: Reading) -> tuple[object, object]:
         """What must be saved at once when it changes, and what can wait a little."""
+        monitor, timers = self._monitor, self._rules.timers
         trouble = reading.condition if reading.condition not in ("well", "unknown") else None
-        at_once = (trouble, tuple(self._rules.timers.away_s), self._monitor.baselines_learnt)
-        return at_once, (
-            reading.posture,
-            reading.af,
-            reading.person_id,
-            len(self._rules.timers.notices_s),
-        )
+        notices = (*timers.notices_s, *monitor.rhythm.advisory.remember(reading.t))
+        at_once = (trouble, tuple(timers.away_s), notices, monitor.baselines_learnt)
+        return at_once, (reading.position, reading.person_id)
 
     def _wait_s(self, reading: Reading, marks: tuple[object, object]) -> float:
         if marks[0] != self._saved[0]:
             return 0.0
-        lifeless = reading.heartbeat is False or (reading.breathing_pause_s or 0) > WORRYING_PAUSE_S
-        unjudged = reading.condition in ("unknown", "well") and (
-            lifeless or reading.position == "collapsed"
-        )
-        if unjudged or reading.condition == "asking":
+        evidence = self._monitor.judgement.state.evidence
+        clocks_s = (evidence.lifeless_s, evidence.pause_s - WORRYING_PAUSE_S, evidence.down_s)
+        if reading.condition == "asking" or any(0 < s < URGENT_FOR_S for s in clocks_s):
             return URGENT_S
         if marks[1] != self._saved[1]:
             return CHANGED_S
