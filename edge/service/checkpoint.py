@@ -5,22 +5,26 @@ and sees a heavy bag. So the baselines are saved every few minutes, and the runn
 often while any of them is running.
 """
 
+import gzip
 import math
+import zlib
 from concurrent.futures import Future
+from contextlib import suppress
 from copy import deepcopy
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import msgspec
 
 from edge.alarms.sitter import SitterRules, Timers
 from edge.clock import Clock
-from edge.documents import Document
+from edge.documents import Document, write_atomically
 from edge.messages.alarm import Moment
 from edge.monitor import Monitor, Sitting
 from edge.reading import Reading
 from edge.service.worker import BackgroundWorker
 from edge.threads import Guard
+from smartseat import SmartseatError
 
 # In sample time: between saves while something is wrong, after a change, and otherwise.
 URGENT_S, CHANGED_S, ROUTINE_S = 5.0, 60.0, 300.0
@@ -28,6 +32,8 @@ URGENT_FOR_S = 90.0  # by then a clock has run out, or its doubt has been answer
 WORRYING_PAUSE_S = 15.0
 # After a longer outage somebody else is likely to be in the chair, and the delays are long over.
 SITTING_LASTS_S, TIMERS_LAST_S = 3600.0, 12 * 3600.0
+CLOCK_JUMP_S = 60.0
+SPARE_NAME = "sitter.spare.gz"
 
 
 class Checkpoint(Document, frozen=True):
@@ -40,6 +46,30 @@ class Checkpoint(Document, frozen=True):
     seated_s: float = 0.0
     timers: Timers = msgspec.field(default_factory=Timers)
     af_agreed_ago_s: dict[str, float] = msgspec.field(default_factory=dict)  # by person
+
+    @classmethod
+    def load(cls, state_dir: Path) -> Self:
+        """From the spare copy if it is sound: gzip's checksum catches any flipped bit in it."""
+        with suppress(OSError, EOFError, zlib.error, ValueError, msgspec.DecodeError):
+            content = gzip.decompress((state_dir / SPARE_NAME).read_bytes())
+            version, checkpoint = msgspec.json.decode(content, type=tuple[int, msgspec.Raw])
+            if version == cls.VERSION:
+                return msgspec.json.decode(checkpoint, type=cls)
+        return super().load(state_dir)
+
+    @classmethod
+    def erase_if_about(cls, person_id: str, state_dir: Path) -> None:
+        """For a chair that is stopped. One that is running saves a new checkpoint by itself."""
+        with suppress(SmartseatError):  # if it cannot be read, it may be about them
+            if person_id.encode() not in msgspec.json.encode(cls.load(state_dir)):
+                return
+        for name in (cls.FILE_NAME, SPARE_NAME):
+            (state_dir / name).unlink(missing_ok=True)
+
+    def save(self, state_dir: Path) -> None:
+        content = msgspec.json.encode((self.VERSION, self))
+        write_atomically(state_dir / SPARE_NAME, gzip.compress(content))
+        super().save(state_dir)
 
 
 class Checkpoints:
@@ -55,6 +85,7 @@ class Checkpoints:
         self._reading: Reading | None = None
         self._saved_s = -math.inf
         self._saved: tuple[object, object] = (None, None)
+        self._saved_clock_offset_s = self._clock_offset_s()
         self._was_seated = False
         # A damaged file is reported, and then replaced: it holds nothing that is not learnt again.
         with guard.around(self.worker.does):
@@ -75,6 +106,7 @@ class Checkpoints:
     def save(self) -> None:
         if (reading := self._reading) is None:
             return  # what is on disk is still the latest that is known
+        self._saved_clock_offset_s = self._clock_offset_s()
         timers = deepcopy(self._rules.timers)
         checkpoint = Checkpoint(
             saved_at=self._clock.now(),
@@ -89,6 +121,9 @@ class Checkpoints:
         self.save()
         self.worker.close()
 
+    def _clock_offset_s(self) -> float:
+        return self._clock.now().timestamp() - self._clock.monotonic_s()
+
     def _marks(self, reading: Reading) -> tuple[object, object]:
         """What must be saved at once when it changes, and what can wait a little."""
         monitor, timers = self._monitor, self._rules.timers
@@ -98,7 +133,9 @@ class Checkpoints:
         return at_once, (reading.position, reading.person_id)
 
     def _wait_s(self, reading: Reading, marks: tuple[object, object]) -> float:
-        if marks[0] != self._saved[0]:
+        # After a jump of the wall clock, a restart would take the saved time for a long outage.
+        jumped = abs(self._clock_offset_s() - self._saved_clock_offset_s) > CLOCK_JUMP_S
+        if jumped or marks[0] != self._saved[0]:
             return 0.0
         evidence = self._monitor.judgement.state.evidence
         clocks_s = (evidence.lifeless_s, evidence.pause_s - WORRYING_PAUSE_S, evidence.down_s)

@@ -7,6 +7,7 @@ from edge.alarms.limits import AlarmLimits
 from edge.learnt.cuffs import Cuffs
 from edge.learnt.people import People, Person
 from edge.messages.payloads import PersonResult
+from edge.service.checkpoint import Checkpoint
 from edge.service.pending import PendingTasks
 from edge.service.state import StateFolder
 from edge.store.clips import ClipFolder
@@ -32,6 +33,7 @@ def remove_person(state: StateFolder, person: Person) -> None:
     state.change(PendingTasks, lambda pending: pending.removing(person))
     state.change(Cuffs, lambda cuffs: cuffs.without(person.id))
     state.change(AlarmLimits, lambda limits: limits.without(person.id))
+    Checkpoint.erase_if_about(person.id, state.path)
     state.change(People, lambda people: people.remove(person.id))
 
 

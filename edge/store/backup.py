@@ -41,8 +41,8 @@ def back_up(state_dir: Path, destination: Path) -> list[str]:
 
 
 def _is_worth_keeping(path: Path) -> bool:
-    # Who was in the chair, and in what state, would mislead the chair that it is restored to.
-    lasting = path.name != "sitter.json"
+    # These serve a restart. Restored later, they would tell of trouble that is long over.
+    lasting = path.name not in ("sitter.json", "open-incidents.json")
     return lasting and path.suffix in (".db", ".json") and ".damaged-" not in path.name
 
 

@@ -22,6 +22,7 @@ from edge.learnt.people import People, Traits
 from edge.learnt.postures import TaughtPostures
 from edge.sampling.calibration.document import Calibration
 from edge.service.checkpoint import Checkpoint
+from edge.service.incident_copy import OpenIncidents
 from edge.service.pending import PendingTasks
 from edge.store.answers import AnswerCodes, Receipts
 from edge.store.clips import ClipFolder
@@ -59,7 +60,12 @@ def holds(loaded, stored):
 
 @pytest.mark.parametrize(
     ("folder", "kind"),
-    [*((FORMAT_1, kind) for kind in KINDS), (FORMAT_2, Checkpoint), (FORMAT_2, ChairId)],
+    [
+        *((FORMAT_1, kind) for kind in KINDS),
+        (FORMAT_2, Checkpoint),
+        (FORMAT_2, ChairId),
+        (FORMAT_2, OpenIncidents),
+    ],
 )
 def test_a_document_opens_whole(folder, kind):
     stored = json.loads((folder / kind.FILE_NAME).read_bytes())

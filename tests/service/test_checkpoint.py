@@ -7,12 +7,13 @@ import pytest
 
 from edge.alarms.board import AlarmBoard
 from edge.alarms.limits import AlarmLimits
-from edge.alarms.rules import Raiser, Sustained
-from edge.alarms.sitter import SitterRules
+from edge.alarms.rules import Raiser, Sustained, Who
+from edge.alarms.sitter import SitterRules, Timers
 from edge.judgement import State
+from edge.judgement.doubts import Evidence
 from edge.monitor import Sitting
 from edge.reading import Reading
-from edge.service.checkpoint import Checkpoint, Checkpoints
+from edge.service.checkpoint import SPARE_NAME, Checkpoint, Checkpoints
 from edge.settings import Settings
 from edge.threads import Guard
 
@@ -26,6 +27,7 @@ class Chair:
     def __init__(self, folder, clock, sitting=SITTING):
         self.clock, self.t, self.saved_s = clock, 0, []
         self.monitor = Mock(baselines_learnt=(True, True))
+        self.monitor.judgement.state = State()
         self.monitor.remember.return_value = sitting
         self.monitor.rhythm.advisory.remember.return_value = {"p": 5.0}
         settings = Settings()
@@ -63,23 +65,36 @@ def chair(tmp_path, clock):
     [
         (600, {}, [300, 600]),
         (600, {"occupied": False, "condition": "empty"}, [1]),
-        (25, {"posture": "left"}, [20]),
+        (65, {"position": "leaning"}, [60]),
         (11, {"condition": "asking"}, [1, 6, 11]),
-        (11, {"condition": "not_breathing", "heartbeat": False}, [1]),
-        (11, {"heartbeat": False}, [5, 10]),
-        (11, {"condition": "unknown", "breathing_pause_s": 16.0}, [5, 10]),
-        (11, {"condition": "unknown", "breathing_pause_s": 10.0}, []),
-        (11, {"position": "collapsed"}, [5, 10]),
+        (11, {"condition": "not_breathing"}, [1]),
     ],
 )
 def test_it_is_saved_more_often_the_more_is_wrong(chair, seconds, fields, saved_s):
     assert chair.sit(seconds, **fields) == saved_s
 
 
+@pytest.mark.parametrize(
+    ("clocks", "saved_s"),
+    [
+        ({"lifeless_s": 1}, [5, 10]),
+        ({"pause_s": 16}, [5, 10]),
+        ({"down_s": 1}, [5, 10]),
+        ({"pause_s": 10}, []),
+        ({"lifeless_s": 600, "pause_s": 600, "down_s": 600}, []),
+    ],
+)
+def test_a_clock_that_has_yet_to_run_out_is_saved_often(chair, clocks, saved_s):
+    chair.monitor.judgement.state = State(evidence=Evidence(**clocks))
+    assert chair.sit(11) == saved_s
+
+
 def test_a_new_baseline_or_a_new_absence_is_saved_at_once(chair):
     chair.monitor.baselines_learnt = (True, False)
     assert chair.sit(3) == [1]
     chair.rules.timers.away_s = {"not_back": 0.0}
+    assert chair.sit(3) == [1]
+    chair.monitor.rhythm.advisory.remember.return_value = {"q": 0.0}
     assert chair.sit(3) == [1]
 
 
@@ -128,3 +143,26 @@ def test_somebody_who_is_gone_after_a_restart_has_left(tmp_path, clock, sitting,
     again.sit(2, occupied=occupied)
     again.sit(2, occupied=False)
     assert again.rules.note_leaving.call_count == left
+
+
+@pytest.mark.parametrize("name", [Checkpoint.FILE_NAME, SPARE_NAME])
+def test_no_flipped_bit_in_either_file_changes_what_is_restored(chair, tmp_path, name):
+    saved, sound = Checkpoint.load(tmp_path), (tmp_path / name).read_bytes()
+    for offset in range(len(sound)):
+        damaged = bytearray(sound)
+        damaged[offset] ^= 1 << offset % 8
+        (tmp_path / name).write_bytes(damaged)
+        assert Checkpoint.load(tmp_path) == saved
+
+
+def test_a_jump_of_the_wall_clock_is_saved_at_once(chair, clock):
+    clock.jump_wall(3 * HOUR_S)
+    assert chair.sit(3) == [1]
+
+
+def test_it_is_erased_with_the_person_whom_it_names(tmp_path):
+    Checkpoint(timers=Timers(who=Who("Zoë", "7c69f1f05f36"))).save(tmp_path)
+    Checkpoint.erase_if_about("5e0d11aa90b2", tmp_path)
+    assert Checkpoint.load(tmp_path).timers.who.name == "Zoë"
+    Checkpoint.erase_if_about("7c69f1f05f36", tmp_path)
+    assert list(tmp_path.iterdir()) == []
