@@ -47,7 +47,7 @@ def play(name: str, build: str, seed: int) -> Outcome:
 @click.command(help=__doc__)
 @click.option("--takes", default=10, type=click.IntRange(1), help="Of each episode.")
 @click.option(
-    "--first-seed", default=5000, type=click.IntRange(0), help="Development used 0 to 199."
+    "--first-seed", default=6000, type=click.IntRange(0), help="Development used lower ones."
 )
 @click.option("--build", default="reference", type=click.Choice(list(BUILDS)))
 def main(takes: int, first_seed: int, build: str) -> None:

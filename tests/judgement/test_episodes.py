@@ -9,7 +9,7 @@ from drivers.virtual.chair import Chair, Foam
 from drivers.virtual.episodes import EMERGENCIES, ORDINARY, take
 from edge.dry_run import urgent_pages
 from tests.support.breaths import during
-from tests.support.episodes import LEAN_CHAIR, acted, dry_run
+from tests.support.episodes import BUILDS, LEAN_CHAIR, acted, dry_run
 from tests.support.sitting import offset, recorded, silenced
 from tests.support.streams import block_of, merged, sample_times, whole
 
@@ -173,3 +173,10 @@ def test_a_slide_that_sticks_and_slips_is_warned_and_a_slouch_is_not():
     slid = dry_run(acted(*slips, seconds=60, channels=PADS))
     assert slid.details("fall_warning", "cause")[0] == "sliding"
     assert dry_run(acted(act.Slouch(20, 25, 60), seconds=80, channels=PADS)).named("check_in") == []
+
+
+def test_a_trembling_sitter_who_stops_moving_has_not_lost_their_heartbeat():
+    episode = take("panting", 5006)
+    played = dry_run(whole(episode.simulation, 125, BUILDS["reference"]))
+    assert False not in {reading.heartbeat for reading in played.readings}
+    assert played.pages == {}

@@ -48,9 +48,9 @@ class Extremes:
         self._minute = np.hstack((self._minute[:, shift : shift + COUNT], self._grid.rows))
         self._end_s = self._grid.end_s
 
-    def panting_bpm(self, heart_bpm: float | None, paused: bool) -> float | None:
-        """The short window catches its start. It is too easily fooled to end a pause."""
-        found = (self._panting_bpm(heart_bpm, *tone) for tone in TONES[paused:])
+    def panting_bpm(self, heart_bpm: float | None, in_trouble: bool) -> float | None:
+        """The short window catches its start. It is too easily fooled to end trouble."""
+        found = (self._panting_bpm(heart_bpm, *tone) for tone in TONES[in_trouble:])
         return next(filter(None, found), None)
 
     def _panting_bpm(self, heart_bpm: float | None, length_s: int, share: float) -> float | None:

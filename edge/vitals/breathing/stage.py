@@ -116,8 +116,8 @@ class _Sitting:
         if pause.phase >= Phase.PAUSED and estimate and pause.overrule(estimate, reading.heartbeat):
             resumed = True
             window, estimate = self._estimate()
-        panting_bpm = self._extremes.panting_bpm(reading.heart_bpm, pause.phase >= Phase.PAUSED)
-        if panting_bpm and reading.heartbeat is not False:
+        in_trouble = pause.phase >= Phase.PAUSED or reading.heartbeat is False
+        if panting_bpm := self._extremes.panting_bpm(reading.heart_bpm, in_trouble):
             resumed = True
             pause.dismiss()
             reading.respiration_bpm, reading.breathing = round(panting_bpm, 1), True

@@ -37,6 +37,7 @@ HIDDEN_DISCOUNT = 4.0
 BEATING_FRAMES = 8
 SILENT_FRAMES, LATEST_FRAMES = 6, 12
 LEARNT_FRAMES = 60
+RINGING_S = 3  # for which a movement stays in the frame
 # Footsteps beside a bag are bursts too, so it takes this much breathing, or far more beats, to
 # believe that there is a heart to stop.
 CONFIRMING_S, UNCONFIRMED_S = 3, 60
@@ -96,7 +97,7 @@ class Heartbeat:
         self._breathed_s = CONFIRMING_S
 
     def _start_sitting(self) -> None:
-        self._breathed_s = self._beat_s = 0
+        self._breathed_s = self._beat_s = self._still_s = 0
         self._forget()
 
     def _forget(self) -> None:
@@ -118,9 +119,12 @@ class Heartbeat:
         smooth = np.sort(power[:, 1:] + power[:, :-1]) / 2
         peaks, floors = smooth[:, -1], smooth[:, smooth.shape[1] // 4]
         self._breathed_s += bool(reading.breathing)
-        self._recent.append((peaks, floors))
+        self._still_s = 0 if reading.voluntary_movement else self._still_s + 1
+        # A movement that was learnt would make the stillness after it look like a heart stopping.
+        if is_still := self._still_s > RINGING_S:
+            self._recent.append((peaks, floors))
         self._frames.append(frame := self._classify(peaks, floors))
-        if frame is not Frame.SILENT and self._beating is not False:
+        if is_still and frame is not Frame.SILENT and self._beating is not False:
             self._learn(bool(reading.breathing))
         best = int((self._peaks / np.fmax(floors, 1e-30)).argmax())
         self._envelope.extend((power[best, -POINTS_PER_S:] / (self._peaks[best] or 1)).tolist())
