@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import msgspec
 
-from edge.alarms.board import AlarmBoard
+from edge.alarms.board import ALARM_EVENTS, AlarmBoard
 from edge.alarms.limits import AlarmLimits
 from edge.alarms.rules import Raiser
 from edge.alarms.sitter import SitterRules
@@ -13,8 +13,6 @@ from edge.clock import Clock
 from edge.monitor import Monitor, Output
 from edge.reading import Event, Reading
 from edge.settings import Settings
-
-ALARM_EVENTS = {"raised": "alarm_raised", "paged": "alarm_paged", "cleared": "alarm_cleared"}
 
 
 class SampleClock(Clock):

@@ -33,6 +33,9 @@ What = Literal[
     "responding",  # `responding` and `closed` come from its incident
     "closed",
 ]
+# The changes that are told as events, and their names there.
+ALARM_EVENTS = {what: f"alarm_{what}" for what in ("raised", "paged", "acknowledged", "cleared")}
+ALARM_EVENTS["reminded"] = "alarm_paged"
 
 
 class Cause(msgspec.Struct, frozen=True, kw_only=True):

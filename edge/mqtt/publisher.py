@@ -8,7 +8,7 @@ from typing import Any
 
 import msgspec
 
-from edge.alarms.board import Change
+from edge.alarms.board import ALARM_EVENTS, Change
 from edge.clock import Clock, rfc3339
 from edge.messages.alarm import Alarm
 from edge.messages.incident import Incident
@@ -24,8 +24,6 @@ ANSWER_S = 5.0
 # that an ACL which leaves out its topic holds up nothing else.
 URGENT, ORDINARY, LAST = 0, 1, 2
 URGENT_EVENTS = ("fall_warning", "recovered", "possible_fall")
-ALARM_EVENTS = {what: f"alarm_{what}" for what in ("raised", "paged", "acknowledged", "cleared")}
-ALARM_EVENTS["reminded"] = "alarm_paged"
 
 
 class Publisher:
