@@ -64,6 +64,13 @@ def moving_average(x: Floats, width: int) -> Floats:
     return np.convolve(padded, np.full(width, 1 / width), mode="valid").astype(np.float64)
 
 
+def finite_quantile(rows: Floats, quantile: float, fewest: int) -> Floats:
+    """Of each row's finite values, without interpolation. NaN for a row with too few of them."""
+    counts = np.isfinite(rows).sum(axis=1)
+    levels = np.sort(rows)[np.arange(len(rows)), (counts * quantile).astype(int)]
+    return np.where(counts >= fewest, levels, np.nan)
+
+
 def standardised(rows: Floats) -> Floats:
     """Zero mean and unit variance along the last axis. A flat row stays zero."""
     count = rows.shape[-1]

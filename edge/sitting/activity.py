@@ -15,7 +15,7 @@ from drivers.channels import ACCEL
 from edge.reading import Event, Reading
 from edge.settings.movement import MovementSettings
 from edge.signals.blocks import Flags, Floats
-from edge.signals.filters import moving_average
+from edge.signals.filters import finite_quantile, moving_average
 from edge.signals.vibration import DELAY_S, POINTS_PER_S, Vibration
 from edge.sitting.trace import Trace, wavering
 from edge.stage import TICKS_PER_S
@@ -123,7 +123,8 @@ class Activity:
         limb = self._vibration.power(self._limb_band_hz)
         troughs, held = _sustained(limb)
         self._levels.append(np.concatenate((limb.mean(axis=1), troughs.max(axis=1))))
-        quiet, quiet_troughs = _quiet_level(np.array(self._levels)).reshape(2, -1, 1)
+        levels = finite_quantile(np.array(self._levels).T, QUIET_QUANTILE, FEWEST_QUIET_S)
+        quiet, quiet_troughs = levels.reshape(2, -1, 1)
         self._quiet = quiet
         working = self._used & np.isfinite(limb[:, -1] + quiet[:, 0])
         hand = (troughs > FILLED_POWER_RATIO * quiet_troughs) & (held > HAND_POWER_RATIO * quiet)
@@ -186,12 +187,6 @@ def _sustained(power: Floats) -> tuple[Floats, Floats]:
     recent = power[:, -POINTS_PER_S - SUSTAINED_POINTS + 1 :]
     spans = np.sort(sliding_window_view(recent, SUSTAINED_POINTS, 1))
     return spans[..., 1], spans[..., SUSTAINED_POINTS // 2]
-
-
-def _quiet_level(levels: Floats) -> Floats:
-    counts = np.isfinite(levels).sum(axis=0)
-    lower = np.sort(levels, axis=0)[(counts * QUIET_QUANTILE).astype(int), range(levels.shape[1])]
-    return np.where(counts >= FEWEST_QUIET_S, lower, np.nan)
 
 
 def _is_wavering(path: Floats, least: float) -> bool:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edge.signals.blocks import Floats, Series
+from edge.signals.filters import finite_quantile
 from edge.signals.history import History
 
 THIGHS = tuple(
@@ -95,11 +96,11 @@ class LimbSpectra:
         """The band's amplitude over its quiet level, on the channel where that is greatest."""
         first, last = HZ.searchsorted(band.low_hz), HZ.searchsorted(band.high_hz, "right")
         energy = self._power[:, :, first:last] @ np.ones(last - first)
-        now, quiet = energy[:, self._newest], _quantile(energy, QUIET_QUANTILE)
+        now, quiet = energy[:, self._newest], finite_quantile(energy, QUIET_QUANTILE, FEWEST)
         known = (now >= 0) & (quiet > 0)
         if not known.any():
             return None
-        whole = np.maximum(self._whole[:, self._newest], _quantile(self._whole, USUAL_QUANTILE))
+        whole = np.maximum(self._whole[:, self._newest], finite_quantile(self._whole, USUAL_QUANTILE, FEWEST))
         sizeable = known & (now > LEAST_SHARE * whole)
         return float((now[sizeable] / quiet[sizeable]).max(initial=0) ** 0.5)
 
@@ -108,13 +109,7 @@ class LimbSpectra:
         if np.isnan(power[self._newest, 0]):
             return None
         # Single frequencies scatter widely from one spectrum to the next, so take the median.
-        return raised_band(HZ, power[self._newest], _quantile(power.T, 0.5), ratio)
-
-
-def _quantile(rows: Floats, quantile: float) -> Floats:
-    counts = np.isfinite(rows).sum(axis=1)
-    levels = np.sort(rows)[np.arange(len(rows)), (counts * quantile).astype(int)]
-    return np.where(counts >= FEWEST, levels, np.nan)
+        return raised_band(HZ, power[self._newest], finite_quantile(power.T, 0.5, FEWEST), ratio)
 
 
 def _spectrum(series: Series) -> tuple[Floats, float] | None:
