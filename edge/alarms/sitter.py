@@ -6,7 +6,7 @@ import operator
 import msgspec
 
 from edge.alarms.rules import NOBODY, Raiser, Sustained, Who
-from edge.judgement import Limits
+from edge.judgement.doubts import WARNINGS, Limits
 from edge.messages.alarm_kinds import SLIDING_TITLE
 from edge.reading import Concern, Event, Reading, Reason
 
@@ -136,7 +136,7 @@ class SitterRules:
         return self._raiser.rules(self.who)[kind].delay_s
 
     def _watch_slump(self, reading: Reading) -> None:
-        slumped = reading.concern in ("slump", "sliding")
+        slumped = reading.concern in WARNINGS
         self._saw_slump |= slumped
         # After a restart the judgement may never have known of the slump, so it takes evidence.
         safe = reading.position == "supported" or reading.voluntary_movement
@@ -153,7 +153,7 @@ class SitterRules:
 
     def _watch_life(self, reading: Reading) -> None:
         report, condition = self._raiser.report, reading.condition
-        # "Unknown" ends neither alarm: it is what the chair says just after a restart.
+        # "Unknown" ends none of these alarms: it is what the chair says just after a restart.
         unless_safe = False if condition in ("well", "empty") else None
 
         self._in_emergency = condition in ("not_breathing", "unresponsive")

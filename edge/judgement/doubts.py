@@ -48,8 +48,12 @@ class Limits(NamedTuple):
         about = {"collapsed": "slump", "fall": "possible_fall"}.get(concern, "no_breathing")
         return self.rules[about].enabled and self.rules["unresponsive"].enabled
 
+    def check_in_rule(self, concern: Concern) -> Rule:
+        """The rule that sets how long this check-in waits, and whether it sounds."""
+        return self.rules["slump" if concern in WARNINGS else "unresponsive"]
+
     def answer_within_s(self, concern: Concern) -> float:
-        delay_s = self.rules["slump" if concern in WARNINGS else "unresponsive"].delay_s
+        delay_s = self.check_in_rule(concern).delay_s
         return min(delay_s, LONGEST_FALL_WAIT_S) if concern == "fall" else delay_s
 
 

@@ -33,7 +33,7 @@ class State(msgspec.Struct):
 
     condition: Condition = "unknown"
     concern: Concern | None = None
-    asked_s: float = 0.0  # since the check-in, or the clear case, began
+    asked_s: float = 0.0  # since the last check-in began
     evidence: Evidence = msgspec.field(default_factory=Evidence)
     warning_asked: bool = False  # each fall warning is asked about once
     trusted_s: dict[Concern, float] = {}  # what is left of the wait after an answer

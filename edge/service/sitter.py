@@ -9,7 +9,7 @@ from edge.alarms.rules import Raiser, Who
 from edge.alarms.sitter import SitterRules
 from edge.alarms.speaker import Speaker
 from edge.clock import Clock
-from edge.judgement.doubts import WARNINGS, Limits
+from edge.judgement import Limits
 from edge.messages.alarm import BUTTON
 from edge.monitor import Monitor
 from edge.reading import Event, Reading
@@ -106,7 +106,7 @@ def _chime(reading: Reading, limits: Limits) -> Pattern | None:
     """Gentle for the first half of a check-in, and loud for the second."""
     if reading.condition != "asking" or reading.concern is None:
         return None
-    if not limits.rules["slump" if reading.concern in WARNINGS else "unresponsive"].sound:
+    if not limits.check_in_rule(reading.concern).sound:
         return None
     early = (reading.asked_s or 0.0) < limits.answer_within_s(reading.concern) / 2
     return GENTLE_CHIME if early else CHIME
