@@ -123,9 +123,10 @@ class Heartbeat:
         # A movement that was learnt would make the stillness after it look like a heart stopping.
         if is_still := self._still_s > RINGING_S:
             self._recent.append((peaks, floors))
-        self._frames.append(frame := self._classify(peaks, floors))
+        kept = self._contact.kept(self._vibration.channels, self._learnt_contact)
+        self._frames.append(frame := self._classify(peaks, floors, kept))
         if is_still and frame is not Frame.SILENT and self._beating is not False:
-            self._learn(bool(reading.breathing))
+            self._learn(bool(reading.breathing), reseated=not kept.all())
         best = int((self._peaks / np.fmax(floors, 1e-30)).argmax())
         self._envelope.extend((power[best, -POINTS_PER_S:] / (self._peaks[best] or 1)).tolist())
 
@@ -139,8 +140,7 @@ class Heartbeat:
             self._beating = None
         self._doubt_silence(reading)
 
-    def _classify(self, peaks: Floats, floors: Floats) -> Frame:
-        kept = self._contact.kept(self._vibration.channels, self._learnt_contact)
+    def _classify(self, peaks: Floats, floors: Floats, kept: Flags) -> Frame:
         witnesses: Flags = (self._peaks > 0) & kept & np.isfinite(peaks)
         if not witnesses.any():
             return Frame.UNCLEAR
@@ -154,7 +154,7 @@ class Heartbeat:
         beats = bursts & (shares > WEAKEST) & (shares < STRONGEST)
         return Frame.BEAT if beats.any() else Frame.UNCLEAR
 
-    def _learn(self, breathing: bool) -> None:
+    def _learn(self, breathing: bool, reseated: bool) -> None:
         """From channels whose last frames all had peaks of about one size."""
         if len(self._recent) < BEATING_FRAMES:
             return
@@ -165,7 +165,7 @@ class Heartbeat:
         usual = np.where(clear, usual, peaks[1] / HIDDEN_DISCOUNT)
         if even.any():
             contact = self._contact.loads(self._vibration.channels)
-            if not self._contact.kept(self._vibration.channels, self._learnt_contact).all():
+            if reseated:
                 self._learnt.clear()
             self._learnt.append(np.array([np.where(even, usual, 0.0), contact]))
             medians = np.sort(np.array(self._learnt), axis=0)[len(self._learnt) // 2]
