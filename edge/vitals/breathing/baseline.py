@@ -104,7 +104,6 @@ class BaselineMemory(msgspec.Struct, frozen=True):
     rate_bpm: float
     swing: float
     ripple: float
-    reseated: bool
 
 
 class Baselines:
@@ -194,7 +193,7 @@ class Baselines:
         if (now := self.current) is None:
             return None
         arrays = now.depths.tolist(), now.trust.tolist(), now.contact.tolist()
-        return BaselineMemory(*arrays, now.rate_bpm, now.swing, now.ripple, self.reseated)
+        return BaselineMemory(*arrays, now.rate_bpm, now.swing, now.ripple)
 
     def restore(self, memory: BaselineMemory) -> None:
         depths, trust, contact = np.array([memory.depths, memory.trust, memory.contact])
