@@ -6,12 +6,12 @@ from importlib.metadata import version
 from typing import Any, get_args
 
 from drivers.channels import PADS
+from edge.alarms.board import ALARM_EVENTS
 from edge.measurements import MEASUREMENTS, Entity
 from edge.messages.alarm_kinds import KINDS
 from edge.messages.commands import ALL_ALARMS
 from edge.mqtt.home_assistant_states import ALIVE, STANDING, VALUES, StateFeed
 from edge.mqtt.link import Incoming, Link
-from edge.mqtt.publisher import ALARM_EVENTS
 from edge.mqtt.topics import ONLINE, Topic
 from edge.reading import EVENTS, POSTURES, Condition, Degree
 from edge.settings import Settings

@@ -100,7 +100,9 @@ class LimbSpectra:
         known = (now >= 0) & (quiet > 0)
         if not known.any():
             return None
-        whole = np.maximum(self._whole[:, self._newest], finite_quantile(self._whole, USUAL_QUANTILE, FEWEST))
+        whole = np.maximum(
+            self._whole[:, self._newest], finite_quantile(self._whole, USUAL_QUANTILE, FEWEST)
+        )
         sizeable = known & (now > LEAST_SHARE * whole)
         return float((now[sizeable] / quiet[sizeable]).max(initial=0) ** 0.5)
 
