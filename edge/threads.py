@@ -3,17 +3,24 @@
 import logging
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
+from typing import Any, TypeVar
 
 from edge.clock import Clock
 from smartseat.causes import plain_cause
 
 log = logging.getLogger(__name__)
 
+T = TypeVar("T")
+
 AFTER_FAILURE_S = 5.0
 STALLED_S = 120.0  # longer than any step's requests can take within their deadlines
 REMEMBERED_S = 120.0  # so that a part which fails once a minute makes one alarm
+WORKER_IDLE_S = 60.0
+WORKER_CLOSING_S = 10.0
 STOPPED = "has stopped. Restart smartseat."
 
 
@@ -135,6 +142,45 @@ class WatchedThread:
                 wait_s = AFTER_FAILURE_S
             self._step_began_s = None
             self._wake.wait(wait_s)
+
+
+class BackgroundWorker:
+    """Does, in order, the work that a main loop hands off because it waits for the disk.
+
+    `does` names it in alarms. A failed task shows in `guard`, and a hung one in `fault`.
+    """
+
+    def __init__(self, does: str, guard: Guard) -> None:
+        self.does = does
+        self._guard = guard
+        self._tasks: deque[tuple[Callable[[], Any], Future[Any]]] = deque()
+        self._thread = WatchedThread("worker", self._do_next, does)
+        self._thread.start()
+
+    @property
+    def fault(self) -> str | None:
+        return self._thread.fault
+
+    def add(self, task: Callable[[], T]) -> Future[T]:
+        future: Future[T] = Future()
+        self._tasks.append((task, future))
+        self._thread.wake()
+        return future
+
+    def close(self) -> None:
+        wait([self.add(lambda: None)], WORKER_CLOSING_S)
+        self._thread.close()
+
+    def _do_next(self) -> float:
+        if not self._tasks:
+            return WORKER_IDLE_S
+        task, future = self._tasks.popleft()
+        try:
+            future.set_result(task())
+        except BaseException as error:
+            self._guard.note(self.does, error)
+            future.set_exception(error)
+        return 0.0
 
 
 def _failing(error: BaseException) -> str:

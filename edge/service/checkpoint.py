@@ -22,8 +22,7 @@ from edge.documents import Document, write_atomically
 from edge.messages.alarm import Moment
 from edge.monitor import Monitor, Sitting
 from edge.reading import Reading
-from edge.service.worker import BackgroundWorker
-from edge.threads import Guard
+from edge.threads import BackgroundWorker, Guard
 from smartseat import SmartseatError
 
 # In sample time: between saves while something is wrong, after a change, and otherwise.

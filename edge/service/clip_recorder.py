@@ -10,14 +10,13 @@ from edge.clock import DAY_S, Clock, rfc3339
 from edge.messages.incident import Clip
 from edge.reading import Reading
 from edge.service.clip_buffer import AFTER_S, ClipBuffer, Cut
-from edge.service.worker import BackgroundWorker
 from edge.settings import Settings
 from edge.signals.blocks import Block
 from edge.store.clips import ClipFolder
 from edge.store.incidents import ids_with_clips
 from edge.store.raw_clips import save_raw
 from edge.store.writer import Store
-from edge.threads import Guard
+from edge.threads import BackgroundWorker, Guard
 
 PART = "keeps the clips of incidents"
 MAX_UNSAVED = 8  # bounds the memory that a hung disk can hold on to

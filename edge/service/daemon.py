@@ -35,13 +35,13 @@ from edge.service.people_commands import HistoryCommands, PeopleCommands
 from edge.service.profiles import ProfileUpdater
 from edge.service.sitter import SitterWatch
 from edge.service.state import WATCHER, StateFolder
-from edge.service.worker import BackgroundWorker
 from edge.settings import Settings
 from edge.signals.blocks import Block
 from edge.store.recorder import Recorder
 from edge.store.restart import prepare_restart
 from edge.store.schema import DATABASE_NAME
 from edge.store.writer import Store
+from edge.threads import BackgroundWorker
 from smartseat import SmartseatError
 
 READ_S = 0.05

@@ -17,10 +17,10 @@ from edge.care.trends import departures
 from edge.clock import Clock
 from edge.service.pending import PendingTasks
 from edge.service.state import StateFolder
-from edge.service.worker import BackgroundWorker
 from edge.settings import Settings
 from edge.store.alarms import alarms_between
 from edge.store.writer import Store
+from edge.threads import BackgroundWorker
 
 QUIET = timedelta(days=14)  # before the same departure is mentioned again
 NOON = time(12)

@@ -12,10 +12,10 @@ from edge.service.clip_recorder import ClipRecorder
 from edge.service.dispatcher import CommandDispatcher, Done, Outcome
 from edge.service.pending import PendingTasks
 from edge.service.state import StateFolder
-from edge.service.worker import BackgroundWorker
 from edge.store.incidents import find_incident, timeline_of
 from edge.store.rows import fingerprint
 from edge.store.writer import Store
+from edge.threads import BackgroundWorker
 from smartseat import SmartseatError
 
 UNKNOWN = "There is no incident with that id. Only an urgent alarm that was paged becomes one."

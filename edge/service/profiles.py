@@ -16,9 +16,9 @@ from edge.sampling.live import LiveChair
 from edge.service.pending import PendingTasks
 from edge.service.people import erase_history
 from edge.service.state import StateFolder
-from edge.service.worker import BackgroundWorker
 from edge.sitting.identity import Identity
 from edge.store.writer import Store
+from edge.threads import BackgroundWorker
 
 AWAKE_S = 180.0  # somebody who has just sat down is awake
 FEWEST_WAKING_RATES = 30

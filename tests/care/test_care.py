@@ -20,12 +20,12 @@ from edge.learnt.people import People
 from edge.reading import Event, Reading
 from edge.service.daily_review import DailyReview
 from edge.service.state import StateFolder
-from edge.service.worker import BackgroundWorker
 from edge.settings import Settings
 from edge.settings.care import CareSettings
 from edge.settings.notify import WebhookSettings
 from edge.store.history import read_history
 from edge.store.recorder import Recorder
+from edge.threads import BackgroundWorker
 from tests.support.push_servers import WebhookServer
 
 NAME = '=cmd|"王秀英";=1'
