@@ -2,6 +2,7 @@ from contextlib import ExitStack
 
 import pytest
 
+from tests.support.incidents import Chair
 from tests.support.push_servers import NTFY, NtfyServer, PushoverServer, RealNtfy, WebhookServer
 
 
@@ -9,6 +10,12 @@ from tests.support.push_servers import NTFY, NtfyServer, PushoverServer, RealNtf
 def ntfy(clock):
     with NtfyServer(now_s=clock.monotonic_s) as server:
         yield server
+
+
+@pytest.fixture
+def chair(ntfy, tmp_path, clock):
+    with ExitStack() as stack:
+        yield Chair(ntfy, tmp_path / "state", clock, stack)
 
 
 @pytest.fixture
