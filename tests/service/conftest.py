@@ -6,7 +6,7 @@ from click.testing import CliRunner
 
 from edge.cli import main
 from edge.settings.loader import load_settings
-from tests.support.seat import LOADS, SteppedSource, seat_thread, write_settings
+from tests.support.seat import FALL, LOADS, SteppedSource, seat_thread, write_settings
 from tests.support.waiting import wait_for
 
 
@@ -25,6 +25,12 @@ class Seat:
         self.panel = self._stack.enter_context(seat_thread(settings, self.source, clock))
         wait_for(lambda: "online" in self.listener.texts("/status"))
         wait_for(lambda: self.listener.objects("/alarms") and self.listener.objects("/health"))
+
+    def start_with_a_fall(self, more=""):
+        """Returns the id of its incident."""
+        self.start(FALL, more)
+        self.play_until(60)
+        return self.open_incident()["id"]
 
     def stop(self):
         self._stack.close()
@@ -50,6 +56,9 @@ class Seat:
 
     def alarm(self, kind):
         return wait_for(lambda: [a for a in self.standing["alarms"] if a["kind"] == kind])[0]
+
+    def open_incident(self, kind="possible_fall"):
+        return wait_for(lambda: [i for i in self.standing["incidents"] if i["kind"] == kind])[0]
 
 
 @pytest.fixture

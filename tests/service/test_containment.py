@@ -5,15 +5,12 @@ from contextlib import closing
 
 import pytest
 
-from drivers.virtual.actions import SitDown, Slump
-from drivers.virtual.sitter import SITTER_A
 from edge import threads
 from edge.signals.blocks import Block
 from edge.store.schema import connect
 from tests.support.push_servers import WebhookServer
+from tests.support.seat import FALL
 from tests.support.waiting import wait_for
-
-FALL = [SitDown(2, SITTER_A), Slump(20, 15, "fall", hold_s=5)]
 
 
 @pytest.fixture

@@ -9,11 +9,10 @@ from drivers.channels import CHAIR_VIBRATION
 from drivers.virtual.actions import Bag, BreathingPause, HandOnArmrest, SitDown, Slump
 from drivers.virtual.sitter import SITTER_A
 from tests.support.push_servers import WebhookServer
-from tests.support.seat import LOADS
+from tests.support.seat import FALL, LOADS
 from tests.support.waiting import wait_for
 
 SLUMP = [SitDown(2, SITTER_A), Slump(20, 15, "stay")]
-FALL = [SitDown(2, SITTER_A), Slump(20, 15, "fall", hold_s=5)]
 BREATHING = (*LOADS, *CHAIR_VIBRATION)
 ARMREST = (*LOADS, "ppg_red", "ppg_ir")
 

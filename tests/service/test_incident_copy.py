@@ -9,7 +9,6 @@ from edge.clock import DAY_S
 from edge.messages.incident import Incident
 from edge.service.incident_copy import IncidentCopy, OpenIncidents
 from edge.store.schema import connect
-from tests.service.test_incidents import fallen, open_incident
 from tests.support.alarms import an_alarm
 from tests.support.waiting import wait_for
 
@@ -19,7 +18,7 @@ def copied(state):
 
 
 def answered_fall(seat):
-    fall = fallen(seat)
+    fall = seat.start_with_a_fall()
     seat.ask("acknowledge", alarm=fall, by="Ola")
     wait_for(lambda: any(i.id == fall and i.responder for i in copied(seat.state)))
     return fall
@@ -41,7 +40,7 @@ def test_a_fall_that_the_database_has_lost_is_paged_again(seat, clock, damage):
     with closing(connect(seat.state / "history.db")) as connection:
         connection.executescript(damage)
     seat.start(clock=clock)
-    assert open_incident(seat)["responder"] == "Ola"
+    assert seat.open_incident()["responder"] == "Ola"
     clock.advance(600)
     assert seat.alarm("possible_fall")["id"] == fall
 
@@ -68,7 +67,7 @@ def test_a_jump_of_the_clock_is_not_taken_for_days_switched_off(seat, clock):
         for table in ("minutes", "events", "outbox"):
             connection.execute(f"DELETE FROM {table}")
     seat.start(clock=clock)
-    assert (open_incident(seat)["id"], open_incident(seat)["cause"]) == (fall, "unseen")
+    assert (seat.open_incident()["id"], seat.open_incident()["cause"]) == (fall, "unseen")
 
 
 def test_the_copy_names_nobody_and_lapses(tmp_path, clock):

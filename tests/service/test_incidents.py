@@ -17,21 +17,10 @@ from edge.messages.incident import Clip
 from edge.service import clip_buffer, sitter
 from edge.signals.blocks import Block, Series
 from edge.store.clips import ClipFolder
-from tests.support.seat import LOADS
+from tests.support.seat import FALL, LOADS
 from tests.support.waiting import wait_for
 
-FALL = [SitDown(2, SITTER_A), Slump(20, 15, "fall", hold_s=5)]
 CONSENT = "[incidents]\nkeep_raw = true\n"
-
-
-def open_incident(seat, kind="possible_fall"):
-    return wait_for(lambda: [i for i in seat.standing["incidents"] if i["kind"] == kind])[0]
-
-
-def fallen(seat, more=""):
-    seat.start(FALL, more)
-    seat.play_until(60)
-    return open_incident(seat)["id"]
 
 
 def names_in(folder, suffix=""):
@@ -43,10 +32,10 @@ def clips(seat):
 
 
 def test_an_answered_fall_stays_open_pages_again_and_is_closed(seat):
-    fall = fallen(seat, "[incidents]\nunclosed_s = 30")
+    fall = seat.start_with_a_fall("[incidents]\nunclosed_s = 30")
     assert seat.ask("acknowledge", alarm=fall, by="Ola")["ok"]
     wait_for(lambda: fall not in [alarm["id"] for alarm in seat.standing["alarms"]])
-    assert open_incident(seat)["responder"] == "Ola"
+    assert seat.open_incident()["responder"] == "Ola"
     seat.play_until(95)
     assert seat.alarm("possible_fall")["id"] == fall
     wait_for(lambda: seat.panel.buzzer_on)
@@ -72,11 +61,11 @@ def test_an_answered_fall_stays_open_pages_again_and_is_closed(seat):
 
 
 def test_somebody_can_say_that_they_are_going_after_the_button_has_silenced_it(seat):
-    fall = fallen(seat)
+    fall = seat.start_with_a_fall()
     seat.ask("acknowledge", alarm=fall, by=sitter.BUTTON)
     assert sitter.BUTTON == BUTTON
     assert seat.ask("acknowledge", alarm=fall, by="Ola")["ok"]
-    wait_for(lambda: open_incident(seat)["responder"] == "Ola")
+    wait_for(lambda: seat.open_incident()["responder"] == "Ola")
     assert "Ola" in seat.ask("acknowledge", alarm=fall, by="Ben")["message"]
 
 
@@ -84,7 +73,7 @@ def test_a_clip_runs_from_five_minutes_before_to_two_after_and_exports(seat, tmp
     late_fall = [SitDown(2, SITTER_A), Slump(320, 15, "fall", hold_s=5)]
     seat.start(late_fall, CONSENT, channels=(*LOADS, *CHAIR_VIBRATION))
     seat.play_until(350)
-    fall = open_incident(seat)["id"]
+    fall = seat.open_incident()["id"]
     at_once = wait_for(lambda: ClipFolder(seat.state).load(fall).readings)  # as a crash leaves it
     assert len(at_once) >= 300
     assert not seat.ask("incident", alarm=fall)["result"]["complete"]
@@ -120,7 +109,7 @@ def test_a_clip_runs_from_five_minutes_before_to_two_after_and_exports(seat, tmp
 
 def test_the_command_line_closes_an_incident_while_the_chair_is_stopped(seat, monkeypatch):
     monkeypatch.setattr("edge.cli.incidents.CONFIRM_S", 0)
-    fall = fallen(seat)
+    fall = seat.start_with_a_fall()
     seat.stop()
     assert f"{fall[:8]}  " in seat.cli("incidents", "list")
     assert "No incident's id" in seat.cli("incidents", "close", "zz", "real")
@@ -133,7 +122,7 @@ def test_the_command_line_closes_an_incident_while_the_chair_is_stopped(seat, mo
 
 
 def test_clips_are_backed_up_and_raw_ones_go_with_the_consent(seat, tmp_path):
-    fall = fallen(seat, CONSENT)
+    fall = seat.start_with_a_fall(CONSENT)
     seat.stop()
     seat.cli("backup", str(tmp_path / "copy"))
     assert f"{fall}.raw.npz" in clips(seat)
@@ -149,10 +138,10 @@ def test_a_clip_goes_with_its_person_while_their_emergency_stays_open(seat):
     seat.play_until(15)
     seat.ask("correct", person_id=person["id"])
     seat.play_until(60)
-    assert open_incident(seat)["person"] == "Zoë"
+    assert seat.open_incident()["person"] == "Zoë"
     wait_for(lambda: clips(seat))
     assert seat.ask("remove", person_id=person["id"])["ok"]
-    wait_for(lambda: open_incident(seat)["person"] is None)
+    wait_for(lambda: seat.open_incident()["person"] is None)
     seat.play_until(190)
     seat.stop()
     assert clips(seat) == []
@@ -162,7 +151,7 @@ def test_a_clip_goes_with_its_person_while_their_emergency_stays_open(seat):
 def test_retention_takes_a_closed_incident_and_its_clip_but_no_open_one(seat, clock):
     seat.start([SitDown(2, SITTER_A), Slump(20, 15, "fall", hold_s=25)], clock=clock)
     seat.play_until(80)
-    slump, fall = open_incident(seat, "slump")["id"], open_incident(seat)["id"]
+    slump, fall = seat.open_incident("slump")["id"], seat.open_incident()["id"]
     seat.ask("close", alarm=slump, outcome="real")
     seat.stop()
     clock.jump_wall(500 * 86_400)
@@ -174,7 +163,7 @@ def test_retention_takes_a_closed_incident_and_its_clip_but_no_open_one(seat, cl
 def test_closing_a_fall_says_that_its_slump_is_closed_too(seat):
     seat.start([SitDown(2, SITTER_A), Slump(20, 15, "fall", hold_s=25)])
     seat.play_until(80)
-    reply = seat.ask("close", alarm=open_incident(seat)["id"], outcome="real")
+    reply = seat.ask("close", alarm=seat.open_incident()["id"], outcome="real")
     assert "So is “Slumping forward”" in reply["message"]
     wait_for(lambda: seat.standing["incidents"] == [])
 
@@ -188,7 +177,7 @@ def test_a_slump_that_is_never_paged_leaves_no_clip(seat):
 
 
 def test_a_damaged_clip_leaves_the_timeline_and_is_an_alarm(seat):
-    fall = fallen(seat)
+    fall = seat.start_with_a_fall()
     seat.stop()
     (seat.state / f"clip-{fall}.json.gz").write_bytes(b"\x1f\x8b rubbish")
     seat.start()

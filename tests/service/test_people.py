@@ -2,17 +2,16 @@ from functools import partial
 
 from click.testing import CliRunner
 
-from drivers.virtual.actions import SitDown, Slump, StandUp
+from drivers.virtual.actions import SitDown, StandUp
 from drivers.virtual.sitter import SITTER_A, SITTER_B
 from edge.cli import main
 from edge.learnt.people import People
 from edge.sampling.live import open_chair
 from edge.service.pending import PendingTasks
-from tests.support.seat import record
+from tests.support.seat import FALL, record
 from tests.support.waiting import wait_for
 
 NAME = "王秀英 [b]=Zoë"
-FALL = [SitDown(2, SITTER_A), Slump(20, 15, "fall", hold_s=5)]
 
 
 def sittings(*sitters):

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.service.test_incidents import FALL, open_incident
 from tests.support.push_servers import NTFY, RealNtfy, tap
+from tests.support.seat import FALL
 from tests.support.waiting import wait_for
 
 pytestmark = pytest.mark.skipif(not NTFY, reason="needs the ntfy server: `make test` fetches it")
@@ -37,6 +37,6 @@ def test_an_answered_fall_is_paged_again_with_a_button_that_works(seat, clock, t
         assert seat.alarm("possible_fall")["acknowledged_at"] is None
         press(second, times_answered=2)
 
-        assert seat.ask("close", alarm=open_incident(seat)["id"], outcome="real", by="Ola")["ok"]
+        assert seat.ask("close", alarm=seat.open_incident()["id"], outcome="real", by="Ola")["ok"]
         assert "actions" not in pushed("Closed. Possible fall")
         seat.stop()

@@ -6,7 +6,9 @@ import threading
 from contextlib import contextmanager
 
 from drivers.channels import PADS, WEIGHT
+from drivers.virtual.actions import SitDown, Slump
 from drivers.virtual.simulation import Simulation
+from drivers.virtual.sitter import SITTER_A
 from edge.clock import Clock
 from edge.sampling.ideal import ideal_blocks
 from edge.sampling.live import open_panel
@@ -14,6 +16,7 @@ from edge.service.daemon import Daemon
 from tests.support.files import write_recording
 
 LOADS = (*PADS, WEIGHT)
+FALL = [SitDown(2, SITTER_A), Slump(20, 15, "fall", hold_s=5)]
 
 
 def write_settings(folder, broker_port, more=""):
