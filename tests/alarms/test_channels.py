@@ -6,34 +6,28 @@ import pytest
 
 from edge.alarms.push.channel import MAX_OVERRUNS
 from edge.alarms.push.page import alarm_page
-from edge.alarms.push.pager import make_channels
 from edge.settings.notify import AppriseSettings, NtfySettings, PushoverSettings
 from edge.store.courier import DeliveryError
-from tests.support.alarms import an_alarm
+from tests.support.alarms import an_alarm, open_channel
 
 FALL = alarm_page(an_alarm())
-
-
-def ready(contact, clock):
-    (channel,) = make_channels({"Ola": contact}, clock).values()
-    channel.prepare()
-    return channel
 
 
 @pytest.fixture
 def phone(pushover, clock):
     settings = PushoverSettings(url=pushover.url, token=pushover.TOKEN, user=pushover.USER)
-    return ready(settings, clock)
+    return open_channel(settings, clock)
 
 
 def test_ntfy_takes_a_username_and_password(ntfy, clock):
     ntfy.authorization = f"Basic {base64.b64encode(b'zoe:pw').decode()}"
-    ready(NtfySettings(url=ntfy.url, topic="care", username="zoe", password="pw"), clock).send(FALL)
+    contact = NtfySettings(url=ntfy.url, topic="care", username="zoe", password="pw")
+    open_channel(contact, clock).send(FALL)
     assert len(ntfy.received) == 1
 
 
 def test_apprise_goes_on_sending(webhook, clock):
-    channel = ready(AppriseSettings(url=f"json://127.0.0.1:{webhook.port}"), clock)
+    channel = open_channel(AppriseSettings(url=f"json://127.0.0.1:{webhook.port}"), clock)
     for _ in range(MAX_OVERRUNS + 1):
         channel.send(FALL)
     assert len(webhook.received) == MAX_OVERRUNS + 1

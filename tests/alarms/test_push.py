@@ -18,19 +18,13 @@ from edge.settings.notify import AppriseSettings, NtfySettings, PushoverSettings
 from edge.settings.secret import SecretSource
 from edge.store.courier import DeliveryError
 from smartseat import SmartseatError
-from tests.support.alarms import an_alarm
+from tests.support.alarms import an_alarm, open_channel
 from tests.support.push_servers import PushoverServer, TricklingServer, tap
 from tests.support.waiting import wait_for
 
 FALL = an_alarm(person="王秀英\r\nX-Evil: 1")
 ANSWERED = an_alarm(acknowledged_at=FALL.raised_at + timedelta(minutes=1), acknowledged_by="Zoë")
 APP = "http://chair.local:8080/"
-
-
-def open_channel(contact, clock):
-    channel = make_channels({"contact": contact}, clock)["contact"]
-    channel.prepare()
-    return channel
 
 
 def acknowledged(channel, codes):

@@ -1,6 +1,7 @@
 from datetime import UTC, datetime
 
 from edge.alarms.board import Cause
+from edge.alarms.push.pager import make_channels
 from edge.messages.alarm import Alarm
 
 WORDS = {"title": "Possible fall", "text": "Please go.", "place": "Lounge"}
@@ -14,6 +15,12 @@ def an_alarm(**fields):
     raised_at = datetime(2026, 3, 2, 14, 0, tzinfo=UTC)
     usual = {"id": "a1", "kind": "possible_fall", "priority": "high", "raised_at": raised_at}
     return Alarm(**usual | WORDS | {"level": 1} | fields)
+
+
+def open_channel(contact, clock):
+    channel = make_channels({"contact": contact}, clock)["contact"]
+    channel.prepare()
+    return channel
 
 
 def step(centre):
