@@ -68,7 +68,7 @@ class HealthCheck:
         self._blind = reading.reasons.get("occupied") is Reason.SENSOR_FAULT
         self._reading_s = self.clock.monotonic_s()
 
-    def check(self, faults: Mapping[str, str | None], judging: bool = True) -> None:
+    def check(self, faults: Mapping[str, str | None], judging: bool) -> None:
         """`judging` is False while the rules about the sitter are failing."""
         now_s = self.clock.monotonic_s()
         if now_s - self._checked_s < CHECK_S:
