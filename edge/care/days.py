@@ -30,10 +30,11 @@ def care_days(
 ) -> list[CareDay]:
     """Leaves out the days on which they did not sit. None is the sittings with no name."""
     days = (first + timedelta(days=offset) for offset in range((last - first).days + 1))
-    return [figures for day in days if (figures := _care_day(person_id, day, connection))]
+    return [figures for day in days if (figures := care_day(person_id, day, connection))]
 
 
-def _care_day(person_id: str | None, day: date, connection: Connection) -> CareDay | None:
+def care_day(person_id: str | None, day: date, connection: Connection) -> CareDay | None:
+    """None if they did not sit on that day."""
     start, end = midnight_unix(day), midnight_unix(day + timedelta(days=1))
     candidates = seated_minutes(connection, start, end, person_id)
     minutes = [minute for minute in candidates if minute["person_id"] == person_id]

@@ -7,7 +7,7 @@ from datetime import datetime
 from sqlite3 import Connection
 from typing import TextIO
 
-from edge.care.days import care_days, known_median
+from edge.care.days import care_day, known_median
 from edge.care.selection import HOUR_S, Selection
 from edge.clock import from_unix
 from edge.measurements import DAILY, STORED
@@ -58,7 +58,7 @@ def _days(selection: Selection, connection: Connection) -> Rows:
     dates = selection.days_with_history(connection)
     for person_id in selection.person_ids(connection):
         for date in dates:
-            for day in care_days(person_id, date, date, connection):
+            if day := care_day(person_id, date, connection):
                 figures = (*_fields(day, columns), *day.posture_s.values(), day.breathing_pauses)
                 yield (date, selection.name_of(person_id), *figures)
 
