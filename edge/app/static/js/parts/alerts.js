@@ -6,7 +6,7 @@ import { state } from "../live.js";
 import { caregiver } from "../preferences.js";
 import { ring, soundAllowed } from "../sound.js";
 import { count, PRIORITIES, when } from "../words.js";
-import { button } from "./controls.js";
+import { button, dotted } from "./controls.js";
 import { icon } from "./icons.js";
 
 const LOST_BEFORE_SOUND_MS = 30_000;
@@ -87,7 +87,7 @@ function alarmBar(alarm) {
     alarm.reminders > 0 && "answered before, and still open",
     alarm.paused && "sound paused",
     alarm.audible && !soundAllowed() && "no sound until you tap this page",
-  ].filter(Boolean);
+  ];
   return h(
     `article.alarm-bar.${alarm.rousing ? "rousing" : alarm.priority}`,
     { "data-key": keyOf(alarm) },
@@ -98,10 +98,7 @@ function alarmBar(alarm) {
         "div.what",
         h("p.priority", urgencyOf(alarm), alarm.raised_at && ` · ${when(alarm.raised_at)}`),
         h("h2", alarm.title),
-        h(
-          "p.facts",
-          facts.map((fact, index) => [index > 0 && " · ", fact]),
-        ),
+        h("p.facts", dotted(facts)),
         h("p.text", alarm.rousing ? ROUSING : alarm.text),
       ),
       acknowledgeButton(alarm),

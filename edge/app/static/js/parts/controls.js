@@ -46,6 +46,10 @@ export function form({ submit, busy = "Working…", work, extra, tone = "primary
   return h("form.stack", { onsubmit }, fields, h("div.actions", go, extra), outcome);
 }
 
+/** The facts that are given, with a dot between each and the next. They may be nodes. */
+export const dotted = (facts) =>
+  facts.filter(Boolean).map((fact, index) => [index > 0 && " · ", fact]);
+
 export const field = (label, control) => h("label.field", h("span", label), control);
 
 export const textField = (label, name, attributes = {}) =>

@@ -5,7 +5,7 @@ import { h } from "../dom.js";
 import { state } from "../live.js";
 import { caregiver } from "../preferences.js";
 import { duration, when } from "../words.js";
-import { button, field } from "./controls.js";
+import { button, dotted, field } from "./controls.js";
 import { icon } from "./icons.js";
 import { openSheet } from "./sheet.js";
 
@@ -30,7 +30,7 @@ function strip(incident) {
     incident.person && h("bdi", incident.person),
     h("bdi", incident.place),
     age != null && (age < 60 ? "just now" : `${duration(age)} ago`),
-  ].filter(Boolean);
+  ];
   // While the alarm itself waits, the banner's Acknowledge says the same.
   const waiting = state.alarms.some((a) => a.seat === seat && a.id === id && !a.acknowledged_at);
   const wanted = !incident.responder && !waiting && ONGOING.includes(incident.cause);
@@ -42,10 +42,7 @@ function strip(incident) {
     h(
       "div.what",
       h("h2", `Still open: ${incident.title}`),
-      h(
-        "p",
-        facts.map((fact, index) => [index > 0 && " · ", fact]),
-      ),
+      h("p", dotted(facts)),
       h("p", h("strong", responder(incident)), " ", CAUSES[incident.cause]),
     ),
     h(
