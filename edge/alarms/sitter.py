@@ -81,6 +81,8 @@ class SitterRules:
     def on_event(self, event: Event) -> None:
         timers = self.timers
         match event.event:
+            case "possible_fall" if not self._raiser.applies("possible_fall", self.who):
+                self.note_leaving()  # no `stood_up` follows, so nothing else would tell of it
             case "possible_fall":
                 text = FALL_TEXTS.get(event.details.get("cause", ""), FALL_TEXT)
                 self._raiser.happened("possible_fall", f"{text} Please go to them now.", self.who)

@@ -53,6 +53,18 @@ def test_a_restored_slump_ends_with_movement_or_an_empty_chair(sign):
     assert not chair.board.standing[0].active
 
 
+@pytest.mark.parametrize("kind", ["left_chair", "not_back"])
+@pytest.mark.parametrize("fall_rule", [{}, {"enabled": False}])
+def test_a_fall_raises_one_alarm_even_where_only_absence_is_watched(kind, fall_rule):
+    chair = Chair(possible_fall=fall_rule, **{kind: {"enabled": True, "delay_s": 5}})
+    chair.sit(2)
+    chair.event("possible_fall", cause="forward")
+    chair.sit(10, occupied=False)
+    assert [alarm.kind for alarm in chair.board.standing] == [
+        kind if fall_rule else "possible_fall"
+    ]
+
+
 def test_not_back_waits_for_its_delay_and_ends_when_they_are():
     chair = Chair(not_back={"enabled": True, "delay_s": 20})
     chair.sit(1)
