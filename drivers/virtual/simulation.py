@@ -11,7 +11,7 @@ from drivers.channels import ACCEL, CHAIR_VIBRATION, GYRO, PADS, PULSE_PIEZOS, R
 from drivers.virtual.actions import Action, Posture
 from drivers.virtual.body.loads import Loads, backrest_contact
 from drivers.virtual.body.physiology import Physiology, transit_s
-from drivers.virtual.body.script import Part, Pose, Script, Timeline
+from drivers.virtual.body.script import SLOUCHED_SLIDE, Part, Pose, Script, Timeline
 from drivers.virtual.body.tape import Tape
 from drivers.virtual.body.tracks import Floats
 from drivers.virtual.body.waveforms import Waveforms
@@ -148,7 +148,7 @@ def _posture(pose: Pose) -> Posture:
     extents: dict[Posture, float] = {
         "upright": 0.5,
         "forward": pose.off_backrest[0],
-        "back": pose[Part.SLOUCH][0] + pose[Part.SLIDE][0] / 0.3,
+        "back": pose[Part.SLOUCH][0] + pose[Part.SLIDE][0] / SLOUCHED_SLIDE,
         "left": -pose.rightward[0],
         "right": pose.rightward[0],
     }

@@ -4,9 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from drivers.virtual.actions.movements import TakePosture
-from drivers.virtual.body.script import Action, Part, Script
-
-_SLOUCH = 0.3
+from drivers.virtual.body.script import SLOUCHED_SLIDE, Action, Part, Script
 
 
 @dataclass(frozen=True)
@@ -49,7 +47,7 @@ class Sag(Action):
     pitch_deg: float = 0.0
     roll_deg: float = 0.0
     over_s: float = 10.0
-    slide: float = 0.0  # down the chair; 0.3 is a slouch
+    slide: float = 0.0  # down the chair; SLOUCHED_SLIDE is a slouch
 
     def write(self, script: Script) -> None:
         script.move(Part.LIMP, self.at_s, 1.0, 1.0)
@@ -113,12 +111,12 @@ class SlideOut(Action):
         rng = script.rng
         leaving_s = min(rng.uniform(0.5, 2), self.over_s / 4)
         slouching_s = self.over_s * rng.uniform(0.2, 0.45)
-        Sag(self.at_s, 0.0, self.roll_deg, slouching_s, _SLOUCH).write(script)
+        Sag(self.at_s, 0.0, self.roll_deg, slouching_s, SLOUCHED_SLIDE).write(script)
         slips, at_s = int(rng.integers(1, 5)), self.at_s + slouching_s
         each_s = (self.over_s - slouching_s - leaving_s / 2) / slips
         for slip in range(1, slips + 1):
             moving_s = each_s * rng.uniform(0.3, 1)
-            slide = _SLOUCH + (1 - _SLOUCH) * slip / slips
+            slide = SLOUCHED_SLIDE + (1 - SLOUCHED_SLIDE) * slip / slips
             script.move(Part.SLIDE, at_s + slip * each_s - moving_s, moving_s, slide)
         end_s = self.at_s + self.over_s
         script.leave(end_s - leaving_s, leaving_s)

@@ -123,7 +123,7 @@ class Lean(Action):
     pitch_deg: float = 0.0
     roll_deg: float = 0.0
     over_s: float = 1.5
-    slide: float = 0.0  # down the chair; 0.3 is a slouch
+    slide: float = 0.0  # down the chair; SLOUCHED_SLIDE is a slouch
     effort: float = 0.6
 
     def write(self, script: Script) -> None:

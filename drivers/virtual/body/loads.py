@@ -4,7 +4,7 @@ import numpy as np
 
 from drivers.channels import CUSHION_PADS, PADS
 from drivers.virtual.body.physiology import Physiology
-from drivers.virtual.body.script import Part, Pose, Sitting, Timeline
+from drivers.virtual.body.script import SLOUCHED_SLIDE, Part, Pose, Sitting, Timeline
 from drivers.virtual.body.tracks import Floats, Wander, ease, lagged
 from drivers.virtual.chair import Chair
 
@@ -30,7 +30,7 @@ _DENTING_TIME_S = 20.0
 _CUSHION, _BACKREST = slice(len(CUSHION_PADS)), slice(len(CUSHION_PADS), None)
 
 # As a body slides out, the lumbar row empties first. Then the shoulders come down over each row.
-_SLIDES = (0.0, 0.3, 0.55, 0.8, 1.0)
+_SLIDES = (0.0, SLOUCHED_SLIDE, 0.55, 0.8, 1.0)
 _ROWS_IN_SLIDE = ((1, 1.7, 0.8, 0.1, 0), (1, 1.1, 1.6, 1.3, 0.7), (1, 0.25, 0.15, 0.6, 1.2))
 _ROWS_TO_EDGE = 1.8  # how far the pelvis travels over the cushion
 _STOOPED_CHEST = 0.05

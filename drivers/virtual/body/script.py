@@ -14,6 +14,8 @@ from drivers.channels import PADS
 from drivers.virtual.body.tracks import EARLIEST_S, NEVER_S, Floats, Move, Pace, Track, Wander
 from drivers.virtual.sitter import Rhythm, Sitter
 
+SLOUCHED_SLIDE = 0.3  # the value of `Part.SLIDE` that is a slouch
+
 _SIDEWAYS_DEG = 22.0  # the roll that loads the chair as the postures `left` and `right` do
 _SCOOT_OFF_BACKREST = 0.4
 _HANDS_SWAY_DEG = 1.5
@@ -41,7 +43,7 @@ class Part(Enum):
     PITCH_DEG = auto()  # the trunk, forward from its rest
     ROLL_DEG = auto()  # and to the right
     SCOOT = auto()  # the pelvis, sitting up; at 1 it is on the front edge
-    SLIDE = auto()  # the same, lying back: a slouch at 0.3, then the shoulders come down
+    SLIDE = auto()  # the same, lying back: first a slouch, then the shoulders come down
     THIGH_LIFT = auto()  # the legs push, which unloads the front of the cushion
     BUSY_HANDS = auto()  # on the scale of LIMBS
     LIMP = auto()  # asleep or unconscious: no sway and no tremor

@@ -7,7 +7,7 @@ import numpy as np
 from drivers.channels import CHEST_PADS, CUSHION_PADS, PADS
 from drivers.virtual.body.loads import Loads, backrest_contact
 from drivers.virtual.body.physiology import Physiology, transit_s
-from drivers.virtual.body.script import Part, Pose, Timeline
+from drivers.virtual.body.script import SLOUCHED_SLIDE, Part, Pose, Timeline
 from drivers.virtual.body.tracks import Floats, Wander, lagged
 from drivers.virtual.chair import Chair
 
@@ -190,7 +190,7 @@ class Waveforms:
         chest = backrest_contact(pose)[1] * load * sides
         contacts = np.vstack((load, chest))
         if pose.jointed:
-            posture = np.vstack((pose.trunk_deg / [[40], [20]], pose[Part.SLIDE] / 0.3))
+            posture = np.vstack((pose.trunk_deg / [[40], [20]], pose[Part.SLIDE] / SLOUCHED_SLIDE))
             fading = pose.trait(lambda s: s.build.posture_fading)
             contacts *= np.exp(fading * np.tanh(self._fading @ posture))
         breath = self._physiology.breath(t) * pose.trait(lambda s: s.build.breath_on_piezos)
