@@ -16,6 +16,7 @@ import numpy as np
 from drivers.channels import BACKREST_PADS, CUSHION_PADS, PADS
 from drivers.virtual.actions import Lean
 from drivers.virtual.episodes import take
+from edge.evaluation.records import Record
 from edge.signals.blocks import Floats
 
 Figures = dict[str, float]
@@ -118,9 +119,8 @@ def real_spans(folder: Path, posture: str) -> Iterator[tuple[Pads, list[tuple[fl
     for path in paths:
         table = np.genfromtxt(path, delimiter=",", names=True)
         pads = {name: table[name] for name in table.dtype.names or () if name in PADS}
-        with path.with_name(path.name.replace(".csv.gz", ".ref.csv")).open() as file:
-            rows = [row for row in csv.DictReader(file) if row["posture"] == posture]
-        yield Pads.of(table["t"], pads), [(float(r["start"]), float(r["end"])) for r in rows]
+        spans = [span for span in Record(path).spans("posture") if span.truth["posture"] == posture]
+        yield Pads.of(table["t"], pads), [(span.start_s, span.end_s) for span in spans]
 
 
 def real_rises(folder: Path, rest_before_s: float) -> Iterator[Figures]:
